@@ -1,0 +1,47 @@
+"""Exact and near-exact distributions of multivariate test statistics, at any precision.
+
+>>> import neardist as nd
+>>> print(nd.Wilks(p=3, df_hypothesis=5, df_error=4).ppf("0.05"))
+0.00121989420445843
+"""
+
+from .laws.beta import BetaProduct, LogBeta
+from .laws.chi_square import ChiSquareSum
+from .laws.gamma import GIG, GNIG, Gamma, GammaSum
+from .laws.law import Law
+from .laws.mixture import Mixture
+from .laws.ratio import GammaRatio, GeneralizedF
+from .numeric.precision import PrecisionError
+from .statistics.block_equicorrelation import BlockEquicorrelation
+from .statistics.box_m import BoxM
+from .statistics.circularity import Circularity
+from .statistics.equal_populations import EqualPopulations
+from .statistics.equicorrelation import Equicorrelation
+from .statistics.independence import Independence
+from .statistics.sphericity import Sphericity
+from .statistics.wilks import Wilks
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "GIG",
+    "GNIG",
+    "BetaProduct",
+    "BlockEquicorrelation",
+    "BoxM",
+    "ChiSquareSum",
+    "Circularity",
+    "EqualPopulations",
+    "Equicorrelation",
+    "Gamma",
+    "GammaRatio",
+    "GammaSum",
+    "GeneralizedF",
+    "Independence",
+    "Law",
+    "LogBeta",
+    "Mixture",
+    "PrecisionError",
+    "Sphericity",
+    "Wilks",
+]

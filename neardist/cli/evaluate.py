@@ -1,0 +1,57 @@
+"""``neardist cdf|sf|pdf|ppf|isf LAW ...``."""
+
+from functools import partial
+from typing import Any
+
+import click
+
+from ..laws.registry import Entry
+from ..numeric.digits import correctly_rounded
+from ..transforms.inversion import METHODS
+from .options import LawGroup, digits_option, flag, json_option, parameter_option, print_json
+
+_SUMMARIES = {
+    "cdf": "P(X ≤ x): the p-value of a statistic on (0, 1).",
+    "sf": "P(X > x): the p-value of a statistic on (0, ∞).",
+    "pdf": "The density at x.",
+    "ppf": "The quantile with a probability below it.",
+    "isf": "The quantile with a probability above it.",
+}
+
+
+def _command(function: str, entry: Entry) -> click.Command:
+    argument = "PROBABILITY" if function in ("ppf", "isf") else "X"
+
+    @click.command(
+        entry.name,
+        help=f"{_SUMMARIES[function]}\n\n{entry.summary}\n\n"
+        "Numbers are exact, and may be written as 3, 0.05, 1e-300 or 7/3.",
+        params=[parameter_option(*item) for item in entry.parameters.items()],
+        context_settings={"ignore_unknown_options": True},  # so that an argument can be negative
+    )
+    @click.argument("arguments", nargs=-1, required=True, metavar=f"{argument}...")
+    @digits_option()
+    @click.option("--method", type=click.Choice(METHODS), default="auto", help="The routine.")
+    @json_option
+    def command(
+        arguments: tuple[str, ...], digits: int, method: str, as_json: bool, **values: Any
+    ) -> None:
+        for text in arguments:
+            if text.startswith("--"):
+                raise click.NoSuchOption(text, possibilities=list(map(flag, entry.parameters)))
+        law = entry.build(values)
+        evaluate = partial(getattr(law, function), arguments, method=method)
+        texts = correctly_rounded(lambda dps: evaluate(dps=dps), digits)
+        if not as_json:
+            click.echo("\n".join(texts))
+            return
+        results = [{"argument": x, "value": text} for x, text in zip(arguments, texts, strict=True)]
+        print_json({"law": repr(law), "function": function, "digits": digits, "results": results})
+
+    return command
+
+
+cdf, sf, pdf, ppf, isf = (
+    LawGroup(function, summary, partial(_command, function))
+    for function, summary in _SUMMARIES.items()
+)

@@ -1,0 +1,58 @@
+"""What the commands share: a subcommand for each registered law, and the common flags."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from ..laws.parameters import Parameter
+from ..laws.registry import LAWS, Entry, lookup
+from ..numeric.digits import MAX_SHOWN_DIGITS
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def digits_option(default: int = 15) -> Callable:
+    return click.option(
+        "--digits",
+        type=click.IntRange(1, MAX_SHOWN_DIGITS),
+        default=default,
+        show_default=True,
+        help="Significant digits.",
+    )
+
+
+def print_json(content: Any) -> None:
+    """Numbers of many digits are given as text, which no reader of JSON rounds."""
+    click.echo(json.dumps(content, indent=2))
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def parameter_option(name: str, parameter: Parameter) -> click.Option:
+    """A law's parameter as a flag. It is passed on as text, for the law to check."""
+    metavar = "|".join(parameter.choices) or ("X,X,..." if parameter.many else "X")
+    return click.Option(
+        [flag(name)], metavar=metavar, help=parameter.help, required=not parameter.optional
+    )
+
+
+class LawGroup(click.Group):
+    """A command that is followed by a law's name. ``make`` builds the subcommand of one law."""
+
+    def __init__(self, name: str, help: str, make: Callable[[Entry], click.Command]) -> None:
+        super().__init__(name, help=help, subcommand_metavar="LAW [ARGS]...")
+        self._make = make
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(LAWS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command:
+        return self._make(lookup(name))
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Laws"):
+            formatter.write_dl([(name, LAWS[name].summary) for name in sorted(LAWS)])

@@ -1,0 +1,87 @@
+"""Products of independent Beta variables, and the logarithm of one."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from gmpy2 import mpq
+
+from ..numeric.convert import exact
+from ..transforms.product import Beta, GammaFactor, Product
+from .parameters import SHAPE, Rational, Rationals, number, same_length
+from .real import RealLaw
+from .registry import register
+from .unit import UnitLaw
+
+if TYPE_CHECKING:
+    import numpy as np
+
+
+class Split(NamedTuple):
+    """The log-Betas that are left when W's exponentials are taken out, and how to replace them."""
+
+    leftover: Sequence[Beta]
+    #: The rate of the Gamma mixture that replaces them; None if it is to be fitted.
+    rate: mpq | None
+
+
+class BetaProductLaw(UnitLaw):
+    """The law of a product of independent Beta variables. A statistic lists its factors."""
+
+    @abstractmethod
+    def _betas(self) -> Sequence[Beta]: ...
+
+    def _identities(self) -> Sequence[GammaFactor]:
+        """Factors whose product is 1, and which leave fewer Gamma functions after cancelling."""
+        return ()
+
+    def _split(self) -> Split | None:
+        """The split that the statistic's paper uses for near-exact laws, if it has one."""
+        return None
+
+    def _product(self) -> Product:
+        return Product.of_betas(self._betas(), self._identities())
+
+
+def half(k: int) -> mpq:
+    return mpq(k, 2)
+
+
+@register
+@dataclass(frozen=True)
+class BetaProduct(BetaProductLaw):
+    """The product of independent Beta(a[k], b[k]) variables.
+
+    >>> print(BetaProduct([10, "19/2", 9], ["3/2"] * 3).sf(0.999))
+    1.68416273293546e-11
+    """
+
+    a: Rationals = number("The first parameter of each factor.", SHAPE, many=True)
+    b: Rationals = number("The second parameter of each factor.", SHAPE, many=True)
+
+    def _check(self) -> None:
+        same_length(a=self.a, b=self.b)
+
+    def _betas(self) -> Sequence[Beta]:
+        return [Beta(exact(a), exact(b)) for a, b in zip(self.a, self.b, strict=True)]
+
+
+@register
+@dataclass(frozen=True)
+class LogBeta(RealLaw):
+    """The law of −log B, for a Beta(a, b) variable B."""
+
+    a: Rational = number("The first parameter of the Beta variable.", SHAPE)
+    b: Rational = number("The second parameter of the Beta variable.", SHAPE)
+
+    def _betas(self) -> Sequence[Beta]:
+        return [Beta(exact(self.a), exact(self.b))]
+
+    def _product(self) -> Product:
+        return Product.of_betas(self._betas())
+
+    def _sample(self, size: int, rng: "np.random.Generator") -> "np.ndarray":
+        from .sampling import neg_log_betas
+
+        return neg_log_betas(self._betas(), size, rng)

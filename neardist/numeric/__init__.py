@@ -1,0 +1,1 @@
+"""Conversion, precision, contours, roots and quadrature. This layer knows no statistics."""

@@ -1,0 +1,273 @@
+"""Inversion of a Laplace transform by the trapezoid rule on a hyperbola.
+
+P(W ≤ w) is the integral of e^(sw) L(s) / (2πi s) up a line right of 0, and the density is the
+same without the 1/s. The line is bent into s(u) = centre − μ sin(α − iu). Moving u off the real
+axis by ±d turns that hyperbola into its two *walls*, of angles α ± d, and the rule with step h
+errs by the integrand on the walls times e^(−2πd/h). The walls cross the real axis on either side
+of the saddle point, so little cancels and both tails keep their relative accuracy.
+
+docs/methods.rst gives the bound on the walls and the correction for the pole at 0.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+from flint import acb, arb, ctx
+
+from .convert import magnitude
+from .curve import Tails
+from .precision import PrecisionError, plus_minus, unknown, working
+from .saddle import DIFFERENCE_BITS, Strip, Tilt, saddle_point
+
+#: The walls stand where the integrand has risen by this share of the digits wanted. The number of
+#: nodes is flat around its minimum, at 1 for a normal law and near 1/3 for an exponential one.
+_RISE = 0.45
+#: A wall covers at most this share of the way from the saddle point to a singularity.
+_APPROACH = 0.875
+#: The walls' angles where the integrand is known to peak on the real axis.
+_LEFT_SECTOR = (0.0, math.pi / 4)
+#: Otherwise these are tried in turn, and then halved, until the walls are found low enough.
+_SECTORS = ((-3 * math.pi / 8, 3 * math.pi / 8), _LEFT_SECTOR, (-math.pi / 4, 0.0))
+_HALVINGS = 12
+#: Walls are sampled at this step in u. That can miss a tenth of a peak's height, in logarithms.
+_PROBE_STEP = 0.5
+_PROBE_MARGIN = 0.2
+#: 1,000 digits take about 5,000 nodes, and rates that span 1e±1000 about 100,000.
+_MAX_NODES = 1_000_000
+
+
+class Integrand(Protocol):
+    """A Laplace transform with L(0) = 1, whose singularities lie on the real axis."""
+
+    strip: Strip
+    #: A bound on |s| over all singularities. It is needed only at w = 0.
+    reach: arb
+    #: How far, in logarithms, |e^(sw) L(s)| on the walls of the left sector can exceed its
+    #: envelope where they cross the real axis. None if no bound is known.
+    excess: float | None
+
+    def envelope(self, s: arb) -> arb:
+        """L(s) for real s, with every weight of a mixture taken positive."""
+
+    def parts(self, s: acb) -> tuple[acb, acb]:
+        """L(s), and the function whose inverse transform is the density wanted (usually L)."""
+
+
+def contour_bits(bits: int) -> int:
+    """The precision that a contour needs for a result of ``bits``, before the losses inside L."""
+    return max(bits + int(bits * _RISE / 2), DIFFERENCE_BITS) + 12
+
+
+class _Mark(NamedTuple):
+    """A place where error arises: its Re s, and the error's sizes without the factor e^(sw)."""
+
+    abscissa: arb
+    tail: arb
+    density: arb
+
+
+class _Hyperbola:
+    """s(t) = centre − μ sin(α − iu) with u = t + ε sinh t, between two walls.
+
+    ε is 0 unless w is. Then the integrand decays only like a power of s, and ε speeds the path up
+    once it has passed every singularity.
+    """
+
+    def __init__(
+        self, left: arb, right: arb, sector: tuple[float, float], reach: arb | None
+    ) -> None:
+        self.left, self.right = left, right
+        self.angle = arb((sector[0] + sector[1]) / 2)
+        self.half_width = arb((sector[1] - sector[0]) / 2)
+        self.stretch = arb(0)
+        if reach is not None:  # By then ε sinh t has turned the walls by less than 0.1.
+            rough_scale = (right - left) / (math.sin(sector[1]) - math.sin(sector[0]))
+            self.stretch = (rough_scale / (8 * (reach + abs(left) + rough_scale))).mid()
+        opening = self.half_width + self.stretch * self.half_width.sin()
+        right_sine, left_sine = (self.angle - opening).sin(), (self.angle + opening).sin()
+        self.scale = ((right - left) / (left_sine - right_sine)).mid()
+        self.centre = (right + self.scale * right_sine).mid()
+        self._slant = self.scale * acb(-self.angle.sin(), self.angle.cos()) / 2
+
+    def point(self, t: arb | acb) -> tuple[acb, acb]:
+        """s(t) and s′(t)."""
+        speed: arb | acb | int = 1
+        if self.stretch != 0:
+            t, speed = t + self.stretch * t.sinh(), 1 + self.stretch * t.cosh()
+        growth = t.exp()
+        rising, falling = self._slant * growth, self._slant.conjugate() / growth
+        return self.centre + rising + falling, (rising - falling) * speed
+
+    def pole_offset(self) -> arb:
+        """The v with s(iv) = 0, for a hyperbola with 0 between its walls."""
+        offset = wanted = (self.centre / self.scale).asin() - self.angle
+        if self.stretch == 0:
+            return offset
+        for _ in range(ctx.prec.bit_length()):  # Newton's method; ε ≤ 1/8
+            offset = offset.mid()
+            residual = offset + self.stretch * offset.sin() - wanted
+            offset -= residual / (1 + self.stretch * offset.cos())
+        return offset
+
+
+class Contour:
+    """Nodes laid out for one w. They serve nearby w too, with an error that `at` reports."""
+
+    def __init__(self, integrand: Integrand, w: arb, bits: int) -> None:
+        self._precision = ctx.prec
+        self._integrand = integrand
+        self._w = w = w.mid()
+        self._nats = bits * math.log(2)
+        saddle = saddle_point(integrand.envelope, integrand.strip, w)
+        self._height = saddle.s * w + saddle.log_transform
+        self._expect(saddle)
+
+        left, right = self._wall(saddle, -1), self._wall(saddle, 1)
+        path, walls, rise = self._choose_path(left, right)
+        # The bound on the walls holds while the saddle point stays left of the right wall.
+        self._lowest_w = (saddle.log_transform - right[1].log()) / (right[0] - saddle.s)
+        step = (2 * arb.pi() * path.half_width / (self._nats + rise)).mid()
+        self._nodes, last = self._lay_nodes(path, step)
+        damping = (-2 * arb.pi() * path.half_width / step).exp()
+        self._marks = [_Mark(m.abscissa, m.tail * damping, m.density * damping) for m in walls]
+        self._marks.append(last)
+
+        # The rule's error from the pole of 1/s is known exactly, so the path may pass close to it.
+        if path.left < 0 and path.right > 0:
+            turn = (2 * arb.pi() * path.pole_offset() / step).exp()
+            self._pole = 1 / (1 + turn), turn / (1 + turn)
+        else:
+            self._pole = (arb(0), arb(1)) if path.right > 0 else (arb(1), arb(0))
+
+    def at(self, w: arb) -> Tails:
+        if self._integrand.excess is not None and w < self._lowest_w:
+            return Tails(unknown(), unknown(), unknown())
+        with working(self._precision):
+            tail = density = acb(0)
+            for s, tail_weight, density_weight in self._nodes:
+                exponential = (s * w).exp()
+                tail += exponential * tail_weight
+                density += exponential * density_weight
+            tail_error = density_error = arb(0)
+            for mark in self._marks:
+                growth = (mark.abscissa * w).exp()
+                tail_error += growth * mark.tail
+                density_error += growth * mark.density
+            integral = tail.imag + plus_minus(tail_error)
+            return Tails(
+                self._pole[0] + integral,
+                self._pole[1] - integral,
+                density.imag + plus_minus(density_error),
+            )
+
+    def _expect(self, saddle: Tilt) -> None:
+        """Estimate the smaller tail and the density, against which errors are measured."""
+        width = saddle.distance
+        if saddle.variance > 0:
+            width = width.min(saddle.variance.rsqrt())
+        size = self._height.exp() * width / 2.5
+        self._tail_size = (size / (abs(saddle.s) + width)).mid()
+        self._density_size = (size * self._density_factor(saddle.s)).mid()
+
+    def _density_factor(self, s: arb) -> arb:
+        value, density = self._integrand.parts(acb(s))
+        return arb(1) if value is density else abs(density / value)
+
+    def _wall(self, saddle: Tilt, side: int) -> tuple[arb, arb]:
+        """A point on one side of the saddle where the integrand has risen enough, and L there."""
+        edge = self._integrand.strip.left if side < 0 else self._integrand.strip.right
+        room = arb.pos_inf() if edge is None else (abs(edge - saddle.s) * _APPROACH).mid()
+        wanted = _RISE * self._nats
+        gap = (2 * wanted / saddle.variance).sqrt() if saddle.variance > 0 else saddle.distance
+        for _ in range(60):
+            gap = gap.mid().min(room)
+            s = (saddle.s + side * gap).mid()
+            value = self._integrand.envelope(s)
+            share = ((s * self._w + value.log() - self._height) / wanted).mid()
+            if share < 1.3 and (share > 0.7 or gap == room):
+                break
+            # The rise grows like a power of the gap: 1 to 2 in the open, more near a singularity.
+            gap *= share ** (-0.6) if share > 0 else 4
+        return s, value
+
+    def _choose_path(
+        self, left: tuple[arb, arb], right: tuple[arb, arb]
+    ) -> tuple[_Hyperbola, list[_Mark], float]:
+        """The hyperbola, the highest places of its walls, and their height over the result."""
+        excess = self._integrand.excess
+        reach = self._integrand.reach if self._w == 0 else None
+        for halvings in range(_HALVINGS):
+            for low, high in _SECTORS if excess is None else [_LEFT_SECTOR]:
+                path = _Hyperbola(left[0], right[0], (low / 2**halvings, high / 2**halvings), reach)
+                walls = [self._vertex(path, *end, excess or 0.0) for end in (left, right)]
+                rise = max(map(self._log_size, walls))
+                if excess is not None:
+                    return path, walls, rise
+                if probed := self._probe(path, limit=rise + self._nats / 2):
+                    return path, walls + probed, max(rise, *map(self._log_size, probed))
+        raise PrecisionError("found no contour on which the integrand stays small")
+
+    def _vertex(self, path: _Hyperbola, s: arb, value: arb, excess: float) -> _Mark:
+        size = value * path.scale * math.exp(excess)
+        return _Mark(s, size / abs(s).max(path.scale), size * self._density_factor(s))
+
+    def _probe(self, path: _Hyperbola, limit: float) -> list[_Mark]:
+        """Samples of both walls beside the live part of a path; none if one is too high."""
+        marks = []
+        for t in _grid(arb(_PROBE_STEP), start=1):
+            for side in (-1, 1):
+                mark = self._mark(*path.point(acb(t, side * path.half_width)))
+                size = self._log_size(mark)
+                if not size < limit:
+                    return []
+                margin = arb(_PROBE_MARGIN * max(size, 0) + 1).exp()
+                marks.append(_Mark(mark.abscissa, mark.tail * margin, mark.density * margin))
+            if self._log_size(self._mark(*path.point(t))) < -self._nats:
+                break
+        return marks
+
+    def _lay_nodes(self, path: _Hyperbola, step: arb) -> tuple[list[tuple[acb, acb, acb]], _Mark]:
+        """Midpoints on the upper half of the path, until two in a row are negligible."""
+        nodes = []
+        weight = step / arb.pi()
+        threshold = arb(-self._nats).exp() * weight
+        small_tail, small_density = threshold * self._tail_size, threshold * self._density_size
+        negligible = 0
+        for t in _grid(step, start=0.5):
+            s, velocity = path.point(t)
+            value, density = self._integrand.parts(s)
+            velocity *= weight
+            tail_weight, density_weight = value * velocity / s, density * velocity
+            nodes.append((s, tail_weight, density_weight))
+            growth = (s.real * self._w).exp()
+            small = (
+                tail_weight.abs_upper() * growth < small_tail
+                and density_weight.abs_upper() * growth <= small_density
+            )
+            negligible = negligible + 1 if small else 0
+            if negligible == 2:
+                break
+        return nodes, _Mark(s.real, abs(tail_weight) / weight, abs(density_weight) / weight)
+
+    def _mark(self, s: acb, velocity: acb) -> _Mark:
+        value, density = self._integrand.parts(s)
+        return _Mark(s.real, (value * velocity / s).abs_upper(), (density * velocity).abs_upper())
+
+    def _log_size(self, mark: _Mark) -> float:
+        """How far the integrand at a mark stands above the result, in logarithms."""
+        size = mark.tail / self._tail_size
+        if self._density_size != 0:
+            size = size.max(mark.density / self._density_size)
+        return float(size.abs_upper().log() + mark.abscissa * self._w)
+
+
+def _grid(step: arb, start: float) -> Iterator[arb]:
+    for k in range(_MAX_NODES):
+        yield step * (k + start)
+    raise PrecisionError(f"the contour integral did not converge in {_MAX_NODES:,} nodes")
+
+
+def exponent_bits(strip: Strip, w: arb) -> int:
+    """The bits lost in e^(sw) and in the distance from s to a singularity, far in a tail."""
+    return magnitude(strip.left * w)

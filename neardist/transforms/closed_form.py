@@ -1,0 +1,104 @@
+"""The papers' closed forms of the GIG and GNIG laws, in mpmath.
+
+A GIG law has a finite sum of terms c w^k e^(−λw) as its density and upper tail (Coelho 1998).
+Adding one Gamma variable of any shape turns each term into Kummer's function (Coelho 2004).
+"""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import mpmath
+from flint import arb, ctx
+
+from ..numeric.convert import ball, from_mpmath, to_raw
+from ..numeric.curve import Tails
+from ..numeric.precision import PrecisionError, plus_minus
+from .partial_fractions import Term, partial_fractions
+from .product import Product
+
+#: The number of exact coefficients, and their size, both grow with the sum of the shapes.
+MAX_TOTAL_SHAPE = 5_000
+
+#: A context of our own, so the caller's precision is never touched. Arb's lock guards it too.
+_mp = mpmath.mp.clone()
+
+
+class ClosedForm:
+    def __init__(self, product: Product) -> None:
+        self._product = product = product.expanded()
+        self._whole = Product(tuple(p for p in product.powers if p.shape.denominator == 1))
+        self._other = [p for p in product.powers if p.shape.denominator != 1]
+
+    def cost(self, w: arb, precision: int) -> float:
+        """The number of terms; infinite if the law is neither GIG nor GNIG."""
+        if self._product.gammas or self._product.jumps or len(self._other) > 1:
+            return math.inf
+        return float(self._whole.decay) if self._whole.decay <= MAX_TOTAL_SHAPE else math.inf
+
+    def at(self, w: arb) -> Tails:
+        """The tails at the current precision, with the rounding of each term as their error."""
+        _mp.prec = ctx.prec
+        x = _mp.make_mpf(to_raw(w, ctx.prec))
+        upper, density = [], []
+        try:
+            for term in self._terms:
+                kernels = self._kernels(term, x)
+                upper += [_real(c) * k for c, k in zip(term.upper, kernels, strict=True)]
+                density += [_real(c) * k for c, k in zip(term.density, kernels, strict=True)]
+            below, above = self._gamma_tails(x)
+        except (mpmath.libmp.NoConvergence, ValueError) as failure:
+            raise PrecisionError(
+                "mpmath could not evaluate the closed form here; use method='contour'"
+            ) from failure
+        if not self._terms:
+            rate, shape = map(_real, self._other[0])
+            density = [rate**shape * x ** (shape - 1) * _mp.exp(-rate * x) * _mp.rgamma(shape)]
+        # An error in w or in a rate is multiplied by the exponents.
+        sensitivity = 16 + ball(self._product.decay) + ball(self._product.rates[-1]) * w
+        error = sensitivity * (abs(w.log()) + 1) * arb(2) ** (2 - ctx.prec)
+        lower = _sum([below, *(-value for value in upper)], error)
+        return Tails(lower, _sum([above, *upper], error), _sum(density, error))
+
+    @cached_property
+    def _terms(self) -> list[Term]:
+        return partial_fractions(self._whole)
+
+    def _kernels(self, term: Term, x: Any) -> list[Any]:
+        """w^k e^(−λw) for each k, convolved with the Gamma variable of fractional shape."""
+        pole = _real(term.rate)
+        exponential = _mp.exp(-pole * x)
+        if not self._other:
+            return [exponential * x**k for k in range(len(term.upper))]
+        rate, shape = map(_real, self._other[0])
+        argument = _real(term.rate - self._other[0].rate) * x
+        front = exponential * (rate * x) ** shape
+        return [
+            front
+            * x**k
+            * _mp.factorial(k)
+            * _mp.rgamma(shape + k + 1)
+            * _mp.hyp1f1(shape, shape + k + 1, argument)
+            for k in range(len(term.upper))
+        ]
+
+    def _gamma_tails(self, x: Any) -> tuple[Any, Any]:
+        if not self._other:
+            return _mp.one, _mp.zero
+        rate, shape = map(_real, self._other[0])
+        if rate * x < shape + 1:
+            below = _mp.gammainc(shape, 0, rate * x, regularized=True)
+            if below < 0.5:
+                return below, 1 - below
+            return below, _mp.gammainc(shape, rate * x, regularized=True)
+        above = _mp.gammainc(shape, rate * x, regularized=True)
+        return 1 - above, above
+
+
+def _real(number: Any) -> Any:
+    return _mp.mpf(int(number.numerator)) / int(number.denominator)
+
+
+def _sum(terms: list[Any], relative_error: arb) -> arb:
+    size = from_mpmath(_mp.fsum(terms, absolute=True))
+    return from_mpmath(_mp.fsum(terms)) + plus_minus(size * relative_error)

@@ -1,0 +1,182 @@
+"""From a transform to its distribution function: the choice among the named routines."""
+
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+from flint import acb, arb
+
+from ..numeric.contour import Contour, contour_bits, exponent_bits
+from ..numeric.convert import ball, magnitude, show
+from ..numeric.curve import Curve, MixedCurve, Tails
+from ..numeric.precision import PrecisionError, accuracy, plus_minus, unknown, working
+from ..numeric.saddle import DIFFERENCE_BITS, estimate_quantile
+from .closed_form import ClosedForm
+from .power_series import PowerSeries
+from .product import Product
+from .residues import Residues
+from .transform import Transform
+from .values import Values, guard_bits
+
+
+class Series(Protocol):
+    """A routine that sums terms, and whose balls show how much cancelled."""
+
+    def cost(self, w: arb, precision: int) -> float: ...
+
+    def at(self, w: arb) -> Tails: ...
+
+
+#: Each series, with what it needs of a law.
+_SERIES: dict[str, tuple[Callable[[Product], Series], str]] = {
+    "residues": (Residues, "whole shapes, and an argument at which its series is short enough"),
+    "power_series": (PowerSeries, "an argument well inside its radius of convergence"),
+    "closed_form": (ClosedForm, "a GIG or GNIG law whose whole shapes add to at most 5,000"),
+}
+METHODS = ("auto", "contour", *_SERIES)
+
+#: A routine is prepared for these many bits more than asked, so that it serves nearby points.
+SPARE_BITS = 16
+#: A series that was asked for by name may lose these many bits to cancellation.
+_MAX_LOSS = 1 << 19
+#: Terms of a mixture share a contour while their shapes stay below this. Beyond, they can have
+#: saddle points too far apart.
+_SHARED_SHAPE = 64
+#: Past rate·w = 2^this, only a bound on the upper tail is computed.
+_FARTHEST_BITS = 4096
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}; got {show(method)}")
+
+
+def invert(transform: Transform, method: str) -> Curve:
+    """The distribution function of a transform, for w > 0; also at 0 if it is two-sided."""
+    if transform.terms and (method in _SERIES or not _share_contour(transform)):
+        weights, products = zip(*transform.components(), strict=True)
+        curves = [Inversion(Transform(product), method) for product in products]
+        return MixedCurve([ball(weight) for weight in weights], curves)
+    return Inversion(transform, method)
+
+
+def _share_contour(transform: Transform) -> bool:
+    return not transform.base.two_sided and all(
+        not (term.gammas or term.jumps or term.two_sided) and term.decay <= _SHARED_SHAPE
+        for _, term in transform.terms
+    )
+
+
+class Inversion:
+    """Evaluates by the cheapest routine that reaches the accuracy, and keeps it for the next w."""
+
+    heavy = False
+
+    def __init__(self, transform: Transform, method: str) -> None:
+        self._transform = transform
+        self._method = method
+        self._guard = guard_bits(transform)
+        names = [method] if method in _SERIES else []
+        if method == "auto" and not (transform.terms or transform.base.two_sided):
+            names = ["residues", "power_series"]
+        elif names and transform.base.two_sided:
+            raise ValueError(f"method {method!r} needs weights of one sign; use 'contour'")
+        self._series = [_SERIES[name][0](transform.base) for name in names]
+        self._kept: tuple[Callable[[arb], Tails], int] | None = None
+
+    def guess(self, probability: arb, upper: bool) -> arb:
+        with working(DIFFERENCE_BITS + self._guard + 40):
+            values = Values(self._transform)
+            estimate = estimate_quantile(values, values.strip, probability.min(arb(0.5)), upper)
+            return estimate if estimate > 0 else -1 / (16 * values.strip.left)
+
+    def at(self, x: arb, bits: int) -> Tails:
+        # The radius is kept out of the sums, where cancellation would inflate it.
+        return self._at_point(x.mid(), bits).widened(x)
+
+    def _at_point(self, x: arb, bits: int) -> Tails:
+        if self._kept and self._kept[1] >= bits:
+            tails = self._kept[0](x)
+            if accuracy(*tails) >= bits:
+                return tails
+        slowest = next(rate for rate in self._transform.rates if rate > 0)
+        if magnitude(ball(slowest) * x) > _FARTHEST_BITS:
+            tiny = plus_minus(arb(2) ** (-2 * bits))
+            return Tails(1 + tiny, tiny, tiny)
+        return self._by_series(x, bits) or self._by_contour(x, bits)
+
+    def _by_contour(self, w: arb, bits: int) -> Tails:
+        aim = bits + SPARE_BITS
+        precision = contour_bits(aim) + self._guard
+        with working(precision):
+            values = Values(self._transform)
+        if far := exponent_bits(values.strip, w):
+            precision += far
+        with working(precision):
+            if far > 8:
+                values = Values(self._transform)
+            diverges = w == 0 and self._transform.decay <= 1
+            contour = Contour(_WithoutDensity(self._transform) if diverges else values, w, aim)
+        self._kept = contour.at, bits
+        tails = contour.at(w)
+        return tails._replace(density=arb.pos_inf()) if diverges else tails
+
+    def _by_series(self, w: arb, bits: int) -> Tails | None:
+        """Raise a series' precision by what it loses, for as long as it beats the contour."""
+        if not self._series:
+            return None
+        named = self._method in _SERIES
+        budget = math.inf if named else self._contour_cost(bits)
+        precision = bits + SPARE_BITS + self._guard + 32
+        with working(53):
+            costs = [series.cost(w, precision) for series in self._series]
+        series = self._series[costs.index(min(costs))]
+        while precision < bits + _MAX_LOSS:
+            with working(53):
+                cost = series.cost(w, precision) * _multiplication_time(precision)
+            if not cost < budget:
+                break
+            evaluate = _at_precision(series, precision, budget)
+            tails = evaluate(w)
+            reached = accuracy(*tails)
+            if reached >= bits:
+                self._kept = evaluate, bits
+                return tails
+            budget -= cost / 2
+            loss = bits - reached if reached > 0 else max(precision, magnitude(tails.upper.rad()))
+            precision += loss + SPARE_BITS
+        if not named:
+            return None
+        if cost == math.inf:
+            raise ValueError(f"method {self._method!r} needs {_SERIES[self._method][1]}")
+        raise PrecisionError(f"method {self._method!r} cancels too much here; use 'contour'")
+
+    def _contour_cost(self, bits: int) -> float:
+        """The time of a contour, in the units of `_multiplication_time`. Fitted to timings."""
+        product = self._transform.base
+        logarithms = sum(shape.denominator != 1 for _, shape in product.powers)
+        functions = len(product.gammas) * (70 + bits / 4) + logarithms * (15 + bits / 60)
+        per_node = 80 + bits / 30 + 5 * len(product.powers) + functions
+        return (0.7 * bits + 30) * per_node * _multiplication_time(contour_bits(bits))
+
+
+def _multiplication_time(precision: int) -> float:
+    """The time of a real multiplication, relative to one of few digits."""
+    return 1 + (precision / 600) ** 1.6
+
+
+def _at_precision(series: Series, precision: int, budget: float) -> Callable[[arb], Tails]:
+    def evaluate(w: arb) -> Tails:
+        with working(precision):
+            if series.cost(w, precision) * _multiplication_time(precision) >= budget:
+                return Tails(unknown(), unknown(), unknown())
+            return series.at(w)
+
+    return evaluate
+
+
+class _WithoutDensity(Values):
+    """For w = 0, where a difference of Gamma variables of small shapes has an infinite density."""
+
+    def parts(self, s: acb) -> tuple[acb, acb]:
+        return self(s), acb(0)

@@ -1,0 +1,223 @@
+"""Exact products of powers and Gamma functions, and their cancelling."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+#: Two Gamma functions cost as much as about this many linear factors, so a longer run of
+#: factors stays folded in them.
+_LONGEST_RUN = 64
+#: The longest run that is written out when a finite form is asked for.
+_LONGEST_EXPANSION = 10_000
+
+HALF = mpq(1, 2)
+
+
+class Power(NamedTuple):
+    """(1 + s/rate)^(−shape): a Gamma variable, or minus one if the rate is negative."""
+
+    rate: mpq
+    shape: mpq
+
+
+class GammaFactor(NamedTuple):
+    """[Γ(offset + scale·s) / (Γ(offset) · scale^(scale·s))]^power.
+
+    In every law the sum of power · scale is 0. The divisor scale^(scale·s) is then exactly the
+    factor e^(κs) that makes the support start at 0, so no κ needs to be kept.
+    """
+
+    offset: mpq
+    scale: mpq
+    power: int
+
+
+class Jumps(NamedTuple):
+    """exp(−count · s / (rate + s)): a Poisson number of exponentials, as noncentrality adds."""
+
+    rate: mpq
+    mean_count: mpq
+
+
+class Beta(NamedTuple):
+    """A Beta(a, b) variable raised to a power."""
+
+    a: mpq
+    b: mpq
+    exponent: mpq = mpq(1)
+
+    def gammas(self) -> tuple[GammaFactor, GammaFactor]:
+        return (
+            GammaFactor(self.a, self.exponent, 1),
+            GammaFactor(self.a + self.b, self.exponent, -1),
+        )
+
+
+@dataclass(frozen=True)
+class Product:
+    """The Laplace transform of a sum of independent variables. Build it with `of`, which cancels.
+
+    >>> wilks = Product.of_betas([Beta(mpq(2), mpq(3, 2)), Beta(mpq(3, 2), mpq(3, 2))])
+    >>> [f"{rate}: {shape}" for rate, shape in wilks.powers], wilks.gammas
+    (['3/2: 1', '2: 1', '5/2: 1'], ())
+    """
+
+    powers: tuple[Power, ...] = ()
+    gammas: tuple[GammaFactor, ...] = ()
+    jumps: tuple[Jumps, ...] = ()
+
+    @staticmethod
+    def of(
+        powers: Iterable[tuple[mpq, mpq]] = (),
+        gammas: Iterable[GammaFactor] = (),
+        jumps: Iterable[tuple[mpq, mpq]] = (),
+        longest_run: int = _LONGEST_RUN,
+    ) -> "Product":
+        shapes = totals(powers)
+        left = _cancel(gammas, shapes, longest_run)
+        return Product(
+            tuple(Power(*item) for item in sorted(shapes.items()) if item[1]),
+            tuple(sorted(left)),
+            tuple(Jumps(*item) for item in sorted(totals(jumps).items()) if item[1]),
+        )
+
+    @staticmethod
+    def of_betas(betas: Iterable[Beta], extra: Iterable[GammaFactor] = ()) -> "Product":
+        """The transform of minus the logarithm of a product of Beta variables."""
+        return Product.of(gammas=[*(g for beta in betas for g in beta.gammas()), *extra])
+
+    @staticmethod
+    def of_gamma(shape: mpq, rate: mpq) -> "Product":
+        return Product((Power(rate, shape),) if shape else ())
+
+    def __mul__(self, other: "Product") -> "Product":
+        return Product.of(
+            self.powers + other.powers, self.gammas + other.gammas, self.jumps + other.jumps
+        )
+
+    def __truediv__(self, other: "Product") -> "Product":
+        return self * Product(
+            tuple(Power(rate, -shape) for rate, shape in other.powers),
+            tuple(g._replace(power=-g.power) for g in other.gammas),
+            tuple(Jumps(rate, -count) for rate, count in other.jumps),
+        )
+
+    def scaled(self, factor: mpq) -> "Product":
+        """The transform of the variable times a factor, which may be negative for Gamma sums."""
+        return Product(
+            tuple(sorted(Power(rate / factor, shape) for rate, shape in self.powers)),
+            tuple(g._replace(scale=g.scale * factor) for g in self.gammas),
+            tuple(sorted(Jumps(rate / factor, count) for rate, count in self.jumps)),
+        )
+
+    def expanded(self) -> "Product":
+        """The same transform with its long runs of linear factors written out."""
+        if not self.gammas:
+            return self
+        return Product.of(self.powers, self.gammas, self.jumps, _LONGEST_EXPANSION)
+
+    @cached_property
+    def is_rational(self) -> bool:
+        """Whether the law is a sum of Gamma variables with whole shapes."""
+        return not (self.gammas or self.jumps) and all(
+            shape.denominator == 1 and shape > 0 and rate > 0 for rate, shape in self.powers
+        )
+
+    @cached_property
+    def decay(self) -> mpq:
+        """The r for which L(s) falls like s^(−r). The c.d.f. rises from 0 like w^r."""
+        from_gammas = sum(g.power * (HALF - g.offset) for g in self.gammas)
+        return sum((shape for _, shape in self.powers), mpq(from_gammas))
+
+    @cached_property
+    def rates(self) -> list[mpq]:
+        """Minus the place of each factor's first pole, zero or branch point, in rising order."""
+        rates = [rate for rate, _ in self.powers + self.jumps]
+        return sorted(rates + [g.offset / g.scale for g in self.gammas])
+
+    @property
+    def two_sided(self) -> bool:
+        return bool(self.rates) and self.rates[0] < 0
+
+    def pole_order(self, rate: mpq) -> mpq:
+        """The k for which L(s) grows like (s + rate)^(−k) near −rate."""
+        order = self._shapes.get(rate, mpq(0))
+        for offset, scale, power in self.gammas:
+            argument = offset - scale * rate
+            if argument <= 0 and argument.denominator == 1:
+                order += power
+        return order
+
+    @cached_property
+    def _shapes(self) -> dict[mpq, mpq]:
+        return dict(self.powers)
+
+
+def totals(pairs: Iterable[tuple[mpq, mpq]]) -> defaultdict[mpq, mpq]:
+    """The sum of the values under each key, with keys in their first order."""
+    sums: defaultdict[mpq, mpq] = defaultdict(mpq)
+    for key, value in pairs:
+        sums[key] += value
+    return sums
+
+
+def gauss_identity(start: mpq, count: int) -> list[GammaFactor]:
+    """Factors whose product is 1, by Gauss's multiplication formula.
+
+    They cancel the divisors Γ(start + j/count + s), j < count, and leave one Gamma function.
+    """
+    run = [GammaFactor(start + mpq(j, count), mpq(1), 1) for j in range(count)]
+    return [*run, GammaFactor(start * count, mpq(count), -1)]
+
+
+def _cancel(
+    gammas: Iterable[GammaFactor], shapes: defaultdict[mpq, mpq], longest_run: int
+) -> list[GammaFactor]:
+    """Reduce Gamma functions by Γ(z + 1) = z Γ(z), and add the linear factors to ``shapes``."""
+    ladders: defaultdict[tuple[mpq, mpq], dict[mpq, int]] = defaultdict(dict)
+    for offset, scale, power in gammas:
+        ladder = ladders[scale, offset % 1]
+        ladder[offset] = ladder.get(offset, 0) + power
+    left = []
+    for (scale, _), ladder in ladders.items():
+        runs: list[list[tuple[mpq, int]]] = []
+        for offset, power in sorted(item for item in ladder.items() if item[1]):
+            if not runs or offset - runs[-1][-1][0] > longest_run:
+                runs.append([])
+            runs[-1].append((offset, power))
+        for run in runs:
+            left += _collapse(run, scale, shapes)
+    return left
+
+
+def _collapse(
+    run: list[tuple[mpq, int]], scale: mpq, shapes: defaultdict[mpq, mpq]
+) -> list[GammaFactor]:
+    """Write Gamma functions whose offsets differ by whole numbers as one, times linear factors.
+
+    The pole at offset t has the order `count`, the sum of the powers at offsets up to t. From its
+    anchor on, the remaining Gamma function supplies `total` of that. The anchor is put where the
+    linear factors are all poles, and fewest.
+    """
+    total = sum(power for _, power in run)
+    counts, count = [], 0
+    for offset, power in run:
+        count += power
+        counts.append((offset, count))
+    anchor = run[0][0]
+    if total > 0:
+        for (_, count), (offset, _) in pairwise(counts):
+            if count < total:
+                anchor = offset
+    elif total < 0:
+        anchor = next(offset for offset, count in counts if count < 0)
+    for (offset, count), (following, _) in pairwise(counts):
+        if order := count - total if offset >= anchor else count:
+            for k in range(int(following - offset)):
+                shapes[(offset + k) / scale] += order
+    return [GammaFactor(anchor, scale, total)] if total else []
