@@ -5,6 +5,11 @@
 0.00121989420445843
 """
 
+from .approximations.distance import proximity
+from .approximations.fourier import gil_pelaez
+from .approximations.matching import match_moments
+from .approximations.methods import asymptotic, near_exact
+from .approximations.series import gig_series, moschopoulos, tricomi_erdelyi
 from .laws.beta import BetaProduct, LogBeta
 from .laws.chi_square import ChiSquareSum
 from .laws.gamma import GIG, GNIG, Gamma, GammaSum
@@ -44,4 +49,12 @@ __all__ = [
     "PrecisionError",
     "Sphericity",
     "Wilks",
+    "asymptotic",
+    "gig_series",
+    "gil_pelaez",
+    "match_moments",
+    "moschopoulos",
+    "near_exact",
+    "proximity",
+    "tricomi_erdelyi",
 ]

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
@@ -18,14 +18,6 @@ if TYPE_CHECKING:
     import numpy as np
 
 
-class Split(NamedTuple):
-    """The log-Betas that are left when W's exponentials are taken out, and how to replace them."""
-
-    leftover: Sequence[Beta]
-    #: The rate of the Gamma mixture that replaces them; None if it is to be fitted.
-    rate: mpq | None
-
-
 class BetaProductLaw(UnitLaw):
     """The law of a product of independent Beta variables. A statistic lists its factors."""
 
@@ -35,10 +27,6 @@ class BetaProductLaw(UnitLaw):
     def _identities(self) -> Sequence[GammaFactor]:
         """Factors whose product is 1, and which leave fewer Gamma functions after cancelling."""
         return ()
-
-    def _split(self) -> Split | None:
-        """The split that the statistic's paper uses for near-exact laws, if it has one."""
-        return None
 
     def _product(self) -> Product:
         return Product.of_betas(self._betas(), self._identities())

@@ -208,6 +208,9 @@ class Law(ABC):
 
         return evaluate
 
+    def _upper_quantile(self, probability: Point, bits: int) -> arb:
+        return self._inverse(upper=True)(lambda: self._curve("auto", bits), probability, bits)
+
     def _each(self, x: Number, name: str, dps: int | None, method: str, f: Evaluation) -> Any:
         """Apply a function to each number, in rising order so that neighbours share their work."""
         target = target_bits(dps)

@@ -40,7 +40,7 @@ class HeavyTailedLaw(RealLaw):
     def _transform(self, bits: int) -> Transform:
         raise TypeError(
             f"{show(self)} is a ratio, which has no Laplace transform in closed form: it cannot "
-            "be added or divided, and has no symbolic form"
+            "be added or divided"
         )
 
     def _cumulant(self, order: int, bits: int) -> arb:
@@ -72,6 +72,9 @@ class ExactRatioLaw(RatioLaw):
     numerator: RealLaw
     denominator: RealLaw
 
+    @abstractmethod
+    def _scaled(self, factor: mpq) -> "ExactRatioLaw": ...
+
     def _sides(self, bits: int) -> quotient.Quotient:
         return quotient.Quotient(self.numerator._transform(bits), self.denominator._transform(bits))
 
@@ -96,7 +99,7 @@ class GammaRatio(ExactRatioLaw):
             if any(product.gammas for _, product in side._any_transform().components()):
                 raise TypeError(f"{name} must be a sum of Gamma variables; got {show(side)}")
 
-    def _scaled(self, factor: mpq) -> RealLaw:
+    def _scaled(self, factor: mpq) -> ExactRatioLaw:
         return GammaRatio(self.numerator._scaled(factor), self.denominator)
 
 
@@ -139,7 +142,7 @@ class GeneralizedF(ExactRatioLaw):
             self.denominator_weights, self.denominator_df, self.denominator_noncentrality
         )
 
-    def _scaled(self, factor: mpq) -> RealLaw:
+    def _scaled(self, factor: mpq) -> ExactRatioLaw:
         weights = [exact(weight) * factor for weight in self.numerator_weights]
         return GeneralizedF(**(self.__getstate__() | {"numerator_weights": weights}))
 

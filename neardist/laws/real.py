@@ -16,7 +16,7 @@ from ..transforms.product import Beta
 from ..transforms.transform import Transform
 from .law import MAX_ORDER, Law, Point, elementwise, inexact
 from .parameters import SCALE, Rational, literal
-from .transform_law import TransformLaw
+from .transform_law import Split, TransformLaw
 
 if TYPE_CHECKING:
     import numpy as np
@@ -175,8 +175,16 @@ class Scaled(RealLaw):
         return self.law._transform(bits).scaled(exact(self.factor))
 
     def _betas(self) -> Sequence[Beta] | None:
-        betas, factor = self.law._betas(), exact(self.factor)
-        return betas and [beta._replace(exponent=beta.exponent * factor) for beta in betas]
+        betas = self.law._betas()
+        return betas and self._raised(betas)
+
+    def _split(self) -> Split | None:
+        if (inner := self.law._split()) is None:
+            return None
+        return Split(self._raised(inner.leftover), inner.rate and inner.rate / exact(self.factor))
+
+    def _raised(self, betas: Sequence[Beta]) -> list[Beta]:
+        return [beta._replace(exponent=beta.exponent * exact(self.factor)) for beta in betas]
 
     def _sample(self, size: int, rng: "np.random.Generator") -> "np.ndarray":
         return float(self.factor) * self.law._sample(size, rng)

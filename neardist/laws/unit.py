@@ -17,7 +17,7 @@ from ..transforms.values import Values, guard_bits
 from .law import Point, inexact
 from .parameters import SCALE, Rational, literal
 from .real import RealLaw, Scaled, Sum, operand
-from .transform_law import TransformLaw
+from .transform_law import Split, TransformLaw
 
 if TYPE_CHECKING:
     import numpy as np
@@ -109,6 +109,9 @@ class NegLog(RealLaw):
     def _betas(self) -> Sequence[Beta] | None:
         return self.law._betas()
 
+    def _split(self) -> Split | None:
+        return self.law._split()
+
     def _sample(self, size: int, rng: "np.random.Generator") -> "np.ndarray":
         return self.law._sample_neg_log(size, rng)
 
@@ -126,6 +129,9 @@ class _Formula(UnitLaw):
 
     def _betas(self) -> Sequence[Beta] | None:
         return self._of_w()._betas()
+
+    def _split(self) -> Split | None:
+        return self._of_w()._split()
 
     def _sample_neg_log(self, size: int, rng: "np.random.Generator") -> "np.ndarray":
         return self._of_w()._sample(size, rng)

@@ -26,6 +26,10 @@ _SERIES_CAP = 1 << 20
 _MAX_BITS = dps_to_prec(MAX_DIGITS)
 _lock = threading.RLock()
 
+#: An mpmath context of our own, so that the caller's precision is never touched. Use it inside
+#: `working`, whose lock guards it too. Its numbers must not reach the user.
+private_mpmath = mpmath.mp.clone()
+
 Ball = TypeVar("Ball", arb, acb)
 
 

@@ -2,10 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from flint import arb
 
 from ..laws.beta import BetaProductLaw, half
+from ..laws.gamma import Gamma
+from ..laws.law import Point, elementwise
 from ..laws.parameters import MAX_VARIABLES, Rational, at_least, count
 from ..laws.registry import register
+from ..numeric.convert import Number, show
+from ..numeric.precision import precise, target_bits
 from ..transforms.product import Beta
 
 
@@ -21,6 +29,28 @@ class Wilks(BetaProductLaw):
     p: Rational = count("The number of variables.", maximum=MAX_VARIABLES)
     df_hypothesis: Rational = count("The degrees of freedom of the hypothesis matrix H.")
     df_error: Rational = count("The degrees of freedom of the error matrix E; at least p.")
+
+    def correction_factor(self, probability: Number, *, dps: int | None = None) -> Any:
+        """Pillai and Gupta's C: the exact upper quantile of W over Bartlett's approximate one.
+
+        So −(df_error − (p − df_hypothesis + 1)/2) log Λ has the quantile C · χ²(p · df_hypothesis).
+
+        >>> mpmath.nstr(Wilks(3, 12, 3).correction_factor("0.1"), 8)
+        '1.718216'
+        """
+        p, h, e = int(self.p), int(self.df_hypothesis), int(self.df_error)
+        exact, bartlett = self.neg_log(), Gamma(half(p * h), (e - half(p - h + 1)) / 2)
+        target = target_bits(dps)
+
+        def factor(level: Point, bits: int) -> arb:
+            if not 0 < level < 1:
+                raise ValueError(f"probability must be above 0 and below 1; got {show(level)}")
+            above, below = (law._upper_quantile(level, bits) for law in (exact, bartlett))
+            return above / below
+
+        return elementwise(
+            lambda p: precise(partial(factor, p), target), probability, "probability"
+        )
 
     def _check(self) -> None:
         at_least("df_error", self.df_error, self.p, "p")

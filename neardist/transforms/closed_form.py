@@ -14,14 +14,12 @@ from flint import arb, ctx
 from ..numeric.convert import ball, from_mpmath, to_raw
 from ..numeric.curve import Tails
 from ..numeric.precision import PrecisionError, plus_minus
+from ..numeric.precision import private_mpmath as _mp
 from .partial_fractions import Term, partial_fractions
 from .product import Product
 
 #: The number of exact coefficients, and their size, both grow with the sum of the shapes.
 MAX_TOTAL_SHAPE = 5_000
-
-#: A context of our own, so the caller's precision is never touched. Arb's lock guards it too.
-_mp = mpmath.mp.clone()
 
 
 class ClosedForm:
@@ -38,7 +36,10 @@ class ClosedForm:
 
     def at(self, w: arb) -> Tails:
         """The tails at the current precision, with the rounding of each term as their error."""
-        _mp.prec = ctx.prec
+        with _mp.workprec(ctx.prec):
+            return self._at(w)
+
+    def _at(self, w: arb) -> Tails:
         x = _mp.make_mpf(to_raw(w, ctx.prec))
         upper, density = [], []
         try:

@@ -3,13 +3,12 @@
 from typing import Any
 
 import sympy
-from flint import arb
 
 from ..numeric.convert import exact, to_sympy
 from .closed_form import MAX_TOTAL_SHAPE
 from .partial_fractions import partial_fractions
 from .product import Product
-from .transform import Transform, Weight
+from .transform import Transform
 
 
 def finite_form(transform: Transform, x: Any, function: str, of_exponential: bool) -> sympy.Expr:
@@ -19,7 +18,7 @@ def finite_form(transform: Transform, x: Any, function: str, of_exponential: boo
     w = -sympy.log(point) if of_exponential else point
     terms = []
     for weight, product in transform.components():
-        for pole in partial_fractions(_rational(weight, product)):
+        for pole in partial_fractions(_rational(product)):
             rate = to_sympy(pole.rate)
             if of_exponential:
                 exponential = point ** (rate - 1 if function == "pdf" else rate)
@@ -32,11 +31,9 @@ def finite_form(transform: Transform, x: Any, function: str, of_exponential: boo
     return 1 - total if function == "cdf" and not of_exponential else total
 
 
-def _rational(weight: Weight, product: Product) -> Product:
+def _rational(product: Product) -> Product:
     product = product.expanded()
-    if isinstance(weight, arb):
-        cause = "its weights are fitted, so they are not rational"
-    elif product.gammas:
+    if product.gammas:
         cause = (
             "Gamma functions are left in its transform (for Wilks, when p and df_hypothesis are "
             "both odd), so its series is infinite; gig_series gives the terms for Wilks"
@@ -47,7 +44,11 @@ def _rational(weight: Weight, product: Product) -> Product:
         cause = f"it would have {int(product.decay):,} terms, and the limit is {MAX_TOTAL_SHAPE:,}"
     else:
         return product
-    raise ValueError(
+    raise no_finite_form(cause)
+
+
+def no_finite_form(cause: str) -> ValueError:
+    return ValueError(
         f"this law has no finite form: {cause}. pdf and cdf evaluate it to any precision, and "
         "near_exact gives a finite mixture close to a Beta product"
     )

@@ -1,0 +1,135 @@
+"""The near-exact laws of Beta products. docs/approximations.rst describes each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from flint import arb, ctx
+
+from ..laws.transform_law import TransformLaw
+from ..numeric.convert import ball
+from ..numeric.precision import working
+from ..transforms.moments import cumulants, moments
+from ..transforms.product import Beta, Product
+from ..transforms.transform import Transform
+from . import solver
+from .fitted import TransformRecipe
+from .series import log_beta_exponentials, log_beta_weights
+from .splitting import Parts, parts, split, widest_leftover
+
+
+class _NearExact(TransformRecipe):
+    function = "near_exact"
+
+
+@dataclass(frozen=True)
+class GammaMixture(_NearExact):
+    """Replace the leftover by Σ π_k Gamma(r + k, λ), with r the sum of its second parameters."""
+
+    method = "mixture"
+    moments: int
+
+    def fit(self, law: TransformLaw) -> Transform:
+        leftover, rate = split(law)
+        kept, replaced, _ = parts(law, leftover)
+        rest, shape = Transform(replaced), replaced.decay
+        if rate is None:
+            fits = solver.solve(lambda: solver.common_rate(moments(rest, 4)))
+            # Of several roots the one nearest to the rate of the one-Gamma fit; with none, that.
+            (simple,) = solver.solve(lambda: solver.one_gamma(moments(rest, 2)))
+            rate = min(
+                (fit.rates[0] for fit in fits or [simple]), key=lambda r: abs(r - simple.rates[0])
+            )
+        shapes = [shape + k for k in range(self.moments + 1)]
+        with working(ctx.prec + self.moments * (int(shape).bit_length() + 4)):
+            weights = solver.mixture_weights(moments(rest, self.moments), shapes, rate)
+        terms = tuple(
+            (w, Product.of_gamma(s - shape, rate)) for w, s in zip(weights, shapes, strict=True)
+        )
+        return Transform(kept * Product.of_gamma(shape, rate), terms)
+
+
+@dataclass(frozen=True)
+class Truncation(_NearExact):
+    """Keep some exponentials of a log-Beta's series, and fit one Gamma to the rest."""
+
+    method = "truncation"
+    terms: int
+
+    def fit(self, law: TransformLaw) -> Transform:
+        beta = widest_leftover(law)
+        kept, replaced, _ = parts(law, [beta])
+        exponentials = log_beta_exponentials(beta, self.terms)
+
+        def remainder() -> list[arb]:
+            left = moments(Transform(replaced), 2)
+            for weight, term in zip(log_beta_weights(beta, self.terms), exponentials, strict=True):
+                mean = ball(1 / term.rates[0])
+                left = [left[0] - weight, left[1] - weight * mean, left[2] - 2 * weight * mean**2]
+            return left
+
+        gamma = remainder_gamma(remainder, self.terms)
+        # The weights alternate, and can be as large as the binomial coefficients of b times a^b.
+        with working(ctx.prec + min(int(beta.b) * (int(beta.a).bit_length() + 1), 4 * ctx.prec)):
+            weights = log_beta_weights(beta, self.terms)
+            weights.append(1 - sum(weights, arb(0)))
+        return Transform(kept, tuple(zip(weights, [*exponentials, gamma], strict=True)))
+
+
+@dataclass(frozen=True)
+class ExponentialPlusGamma(_NearExact):
+    """Replace LogBeta(a, 3/2) by Exponential + Gamma, with three moments."""
+
+    method = "gnig"
+    root: int | None
+
+    def fit(self, law: TransformLaw) -> Transform:
+        kept, replaced, _ = _with_one_exponential(law)
+        rest = Transform(replaced)
+        fits = solver.solve(lambda: solver.exponential_plus_gamma(moments(rest, 3)))
+        if not fits:
+            raise ValueError("the method 'gnig' has no admissible root here; use 'mixture'")
+        if self.root is None:  # The first cumulant that is not matched leads the error.
+            fourth = cumulants(rest, 4)[4]
+            return Transform(kept) * min(fits, key=lambda f: abs(cumulants(f, 4)[4] - fourth).mid())
+        if self.root > len(fits):
+            raise ValueError(
+                f"root must be at most {len(fits)}, the number of admissible roots; got {self.root}"
+            )
+        return Transform(kept) * fits[self.root - 1]
+
+
+@dataclass(frozen=True)
+class TwoGammas(_NearExact):
+    """Replace LogBeta(a, 3/2) by a mixture of two Gammas with one shape, with four moments."""
+
+    method = "m2gnig"
+
+    def fit(self, law: TransformLaw) -> Transform:
+        kept, replaced, _ = _with_one_exponential(law)
+        fits = solver.solve(lambda: solver.common_shape(moments(Transform(replaced), 4)))
+        if not fits:
+            raise ValueError("the method 'm2gnig' has no admissible root here; use 'mixture'")
+        return Transform(kept) * min(fits, key=lambda fit: abs(fit.decay - replaced.decay))
+
+
+def remainder_gamma(remainder: Callable[[], list[arb]], terms: object) -> Product:
+    """The Gamma law with the mean and variance of a series' rest, given its mass and moments."""
+
+    def equations() -> list[solver.Solution]:
+        mass, first, second = remainder()
+        return solver.one_gamma([arb(1), first / mass, second / mass])
+
+    if fits := solver.solve(equations):
+        return fits[0].base
+    raise ValueError(
+        f"no Gamma law has the moments of the series' rest after terms={terms}; keep more terms"
+    )
+
+
+def _with_one_exponential(law: TransformLaw) -> Parts:
+    """The leftover, with the exponential before it if W has one: (a + 1, 1/2) becomes (a, 3/2)."""
+    *others, (a, b, exponent) = leftover = sorted(split(law).leftover)
+    plain = parts(law, leftover)
+    if a > 1 and plain.kept.pole_order((a - 1) / exponent) > 0:
+        return parts(law, [*others, Beta(a - 1, b + 1, exponent)])
+    return plain

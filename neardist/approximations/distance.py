@@ -1,0 +1,122 @@
+"""The papers' measures of how close two laws are."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import mpmath
+from flint import arb, ctx
+from gmpy2 import mpq
+from mpmath.libmp import dps_to_prec
+
+from ..laws.law import Law
+from ..laws.real import RealLaw
+from ..laws.unit import UnitLaw
+from ..numeric.convert import exact, rounded, show, whole
+from ..numeric.digits import decimal_text
+from ..numeric.precision import precise, target_bits, working
+from ..numeric.quadrature import half_line
+
+MAX_DIGITS = 30
+#: Characteristic functions that agree to 1e-50 can be subtracted at the first attempt.
+_CANCELLING_BITS = 96
+
+
+@dataclass(frozen=True, repr=False)
+class Proximity:
+    """Δ1 and Δ2 between two laws on the same scale. Each is computed when it is first read."""
+
+    exact: RealLaw
+    other: RealLaw
+    digits: int
+
+    def __repr__(self) -> str:
+        first, second = (decimal_text(value, self.digits) for value in (self.delta1, self.delta2))
+        return f"Proximity(delta1={first}, delta2={second})"
+
+    @cached_property
+    def delta1(self) -> mpmath.mpf:
+        """1/2π times the integral of the modulus of φ − φ*. It bounds the density's error."""
+        return self._measure(lambda t: t, self._densities_differ_at_zero)
+
+    @cached_property
+    def delta2(self) -> mpmath.mpf:
+        """1/2π times the integral of the modulus of (φ − φ*)/t. It bounds the c.d.f.'s error."""
+        return self._measure(lambda t: arb(1), self._masses_differ)
+
+    def _measure(self, weight: Callable[[arb], arb], diverges: Callable[[], bool]) -> mpmath.mpf:
+        if _same(self.exact, self.other):
+            return mpmath.mpf(0)
+        with working(512):
+            if diverges():
+                return mpmath.mpf("inf")
+        target = dps_to_prec(self.digits + 1)
+
+        def integral(bits: int) -> arb:
+            with working(ctx.prec + _CANCELLING_BITS):
+                # A ratio's function is itself an integral, and only as precise as it is asked.
+                first, second = (law._characteristic(bits + 24) for law in (self.exact, self.other))
+                centre = (2 / _spread(self.exact)).mid()
+                total = half_line(
+                    lambda t: abs(first(t) - second(t)) * weight(t), centre, arb(0.5), target + 6
+                )
+                return total / arb.pi()
+
+        # Rounded in decimal, so that no printed digit is one that was not computed.
+        text = decimal_text(precise(integral, target), self.digits)
+        return rounded(exact(text), max(target_bits(None), target))
+
+    def _masses_differ(self) -> bool:
+        return not self.exact._mass(200).overlaps(self.other._mass(200))
+
+    def _densities_differ_at_zero(self) -> bool:
+        """Δ1 diverges if φ − φ* has a term that falls like 1/t, or more slowly."""
+        if any(law._support()[0] < 0 for law in (self.exact, self.other)):
+            decays = {
+                law._any_transform().decay
+                for law in (self.exact, self.other)
+                if law._has_transform()
+            }
+            return min(decays) <= 1
+        slow: dict[mpq, arb] = {}
+        for sign, law in ((1, self.exact), (-1, self.other)):
+            for decay, coefficient in law._leading_terms(200):
+                if decay <= 1:
+                    slow[decay] = slow.get(decay, 0) + sign * coefficient
+        return not all(total.contains(0) for total in slow.values())
+
+
+def proximity(exact: Law, other: Law, *, digits: int = 6) -> Proximity:
+    """How close two laws are, by their characteristic functions φ and φ*.
+
+    Laws on (0, 1) are compared in terms of W = −log Λ. The measures ``delta1`` and ``delta2`` are
+    rounded to ``digits`` significant digits, and are infinite where their integral diverges.
+
+    >>> law = nd.Wilks(3, 5, 4)
+    >>> proximity(law, nd.near_exact(law, "m2gnig"), digits=4)
+    Proximity(delta1=4.322e-9, delta2=1.633e-9)
+    """
+    count = whole(digits, "digits", 1, MAX_DIGITS)
+    if isinstance(exact, UnitLaw) and isinstance(other, UnitLaw):
+        return Proximity(exact.neg_log(), other.neg_log(), count)
+    if isinstance(exact, RealLaw) and isinstance(other, RealLaw):
+        return Proximity(exact, other, count)
+    raise TypeError(
+        "exact and other must both be laws on (0, 1), or both on (0, ∞); "
+        f"got {show(exact)} and {show(other)}"
+    )
+
+
+def _same(first: RealLaw, second: RealLaw) -> bool:
+    if first == second or not (first._has_transform() and second._has_transform()):
+        return first == second
+    one, two = first._any_transform(), second._any_transform()
+    return one.terms == two.terms and (one.base / two.base).expanded() == type(one.base)()
+
+
+def _spread(law: RealLaw) -> arb:
+    """The standard deviation, or for a ratio a rough interquartile range."""
+    if law._has_transform():
+        return abs(law._variance(64)).sqrt()
+    curve = law._curve("auto", 64)
+    return abs(curve.guess(arb(0.25), True) - curve.guess(arb(0.25), False))

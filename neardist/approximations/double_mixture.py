@@ -1,0 +1,228 @@
+"""Coelho and Mexia's route to a ratio of Gamma sums: a double mixture of Gamma ratios."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import mpmath
+from flint import acb, arb, ctx
+from gmpy2 import mpq
+
+from ..laws.gamma import Gamma
+from ..laws.ratio import ExactRatioLaw, GammaRatio, RatioLaw
+from ..laws.real import CharacteristicFunction, RealLaw
+from ..numeric.convert import ball, show
+from ..numeric.curve import Curve, MixedCurve, Tails, dot
+from ..numeric.precision import ample, target_bits, working
+from ..transforms import limits, moments
+from ..transforms.inversion import invert
+from ..transforms.product import Product
+from ..transforms.quotient import Quotient
+from ..transforms.transform import Transform
+from .beta_recipes import remainder_gamma
+from .fitted import KeepsFit, Recipe, law_of, precise_list
+from .series import gamma_sum, moschopoulos_weights
+
+
+@dataclass(frozen=True)
+class RatioRecipe(Recipe):
+    """Keep some Moschopoulos weights of the numerator and of the denominator."""
+
+    function: ClassVar[str] = "asymptotic"
+    terms: tuple[int, int]
+
+
+class Truncated(RatioRecipe):
+    """Drop the rest, which leaves a mass below 1."""
+
+    method = "truncated"
+
+
+class Rescaled(RatioRecipe):
+    """Drop the rest, and divide the weights by their sum."""
+
+    method = "rescaled"
+
+
+class RatioTruncation(RatioRecipe):
+    """Replace the rest by one Gamma law with its mass, mean and variance."""
+
+    function = "near_exact"
+    method = "truncation"
+
+
+class _Side(NamedTuple):
+    """A mixture of Gamma(shape + k, rate) laws, with weights that were divided by their mass."""
+
+    shape: mpq
+    rate: mpq
+    weights: list[arb]
+    mass: arb
+
+    @staticmethod
+    def of(product: Product, terms: int) -> "_Side":
+        weights = moschopoulos_weights(product, terms)
+        while weights[-1] == 0:
+            weights.pop()
+        mass = sum(weights, arb(0))
+        return _Side(product.decay, product.rates[-1], [w / mass for w in weights], mass)
+
+    def items(self) -> Iterator[tuple[arb, mpq]]:
+        return ((weight, self.shape + k) for k, weight in enumerate(self.weights))
+
+    def transform(self) -> Transform:
+        terms = tuple((w, Product.of_gamma(s - self.shape, self.rate)) for w, s in self.items())
+        return Transform(Product.of_gamma(self.shape, self.rate), terms if len(terms) > 1 else ())
+
+    def moment(self, order: mpq) -> arb:
+        if order <= -self.shape:
+            return arb.pos_inf()
+        factors = [ball(shape).rising(ball(order)) for _, shape in self.items()]
+        return dot(self.weights, factors) / ball(self.rate) ** ball(order)
+
+
+class _Fit(NamedTuple):
+    numerator: _Side
+    denominator: _Side
+    mass: arb  #: the weight of the double mixture
+    rest: Transform | None  #: the Gamma law that has the other weight
+
+    def moment(self, order: mpq) -> arb:
+        """The double mixture's share of a moment."""
+        factors = self.numerator.moment(order), self.denominator.moment(-order)
+        return arb.pos_inf() if arb.pos_inf() in factors else self.mass * factors[0] * factors[1]
+
+
+@dataclass(frozen=True)
+class DoubleMixture(KeepsFit, RatioLaw):
+    """A finite double mixture of Gamma ratios that stands in for ``law``.
+
+    The mass that "truncated" drops is put at infinity: ``sf`` is 1 − ``cdf`` and does not fall to
+    0. Its moments and characteristic function are the sums of the kept terms.
+    """
+
+    law: ExactRatioLaw
+    recipe: RatioRecipe
+
+    def __repr__(self) -> str:
+        return self.recipe.call(self.law)
+
+    @property
+    def weights(self) -> list[mpmath.mpf]:
+        """The weights at mpmath's current precision; the denominator's index runs fastest."""
+
+        def compute(bits: int) -> list[arb]:
+            top, bottom, mass, rest = self._parts()
+            products = [mass * u * v for u in top.weights for v in bottom.weights]
+            return [*products, 1 - mass] if rest else products
+
+        return precise_list(compute)
+
+    @property
+    def components(self) -> list[RealLaw]:
+        """The Gamma ratios in that order, and for "truncation" the fitted Gamma law."""
+        with working(ample(target_bits(None))):
+            top, bottom, _, rest = self._parts()
+        above, below = ([Gamma(s, side.rate) for _, s in side.items()] for side in (top, bottom))
+        ratios: list[RealLaw] = [GammaRatio(x, y) for x in above for y in below]
+        return [*ratios, law_of(rest.base)] if rest else ratios
+
+    def _check(self) -> None:
+        shape = gamma_sum(self.law.denominator, "the denominator").decay
+        if isinstance(self.recipe, RatioTruncation) and shape <= 2:
+            raise ValueError(
+                "the method 'truncation' needs a denominator shape above 2 (degrees of freedom "
+                f"above 4), or the ratio has no variance to match; got the shape {show(shape)}"
+            )
+        with working(128):
+            self._parts()
+
+    def _parts(self) -> _Fit:
+        return self._fitted(self._fit_all)
+
+    def _fit_kept(self) -> _Fit:
+        sides = (
+            gamma_sum(self.law.numerator, "the numerator"),
+            gamma_sum(self.law.denominator, "the denominator"),
+        )
+        top, bottom = map(_Side.of, sides, self.recipe.terms)
+        mass = arb(1) if isinstance(self.recipe, Rescaled) else top.mass * bottom.mass
+        return _Fit(top, bottom, mass, None)
+
+    def _fit_all(self) -> _Fit:
+        kept = self._fit_kept()
+        if not isinstance(self.recipe, RatioTruncation) or kept.mass == 1:
+            return kept
+
+        def remainder() -> list[arb]:
+            fit = self._fit_kept()
+            exact = [self.law._moment(mpq(k), ctx.prec - 24) - fit.moment(mpq(k)) for k in (1, 2)]
+            return [1 - fit.mass, *exact]
+
+        return kept._replace(rest=Transform(remainder_gamma(remainder, self.recipe.terms)))
+
+    def _scaled(self, factor: mpq) -> RealLaw:
+        return DoubleMixture(self.law._scaled(factor), self.recipe)
+
+    def _sides(self, bits: int) -> Quotient:
+        fit = self._parts()
+        return Quotient(fit.numerator.transform(), fit.denominator.transform())
+
+    def _mass(self, bits: int) -> arb:
+        fit = self._parts()
+        return arb(1) if fit.rest else fit.mass
+
+    def _curve(self, method: str, bits: int) -> Curve:
+        fit, ratio = self._parts(), super()._curve(method, bits)
+        rest = invert(fit.rest, method) if fit.rest else _AtInfinity(ratio)
+        return MixedCurve([fit.mass, 1 - fit.mass], [ratio, rest])
+
+    def _moment(self, order: mpq, bits: int) -> arb:
+        fit = self._parts()
+        kept = fit.moment(order)
+        rest = moments.real_moment(fit.rest, order, bits) if fit.rest else arb(0)
+        return arb.pos_inf() if arb.pos_inf() in (kept, rest) else kept + (1 - fit.mass) * rest
+
+    def _characteristic(self, bits: int) -> CharacteristicFunction:
+        """Each Gamma ratio's is Γ(a + b)/Γ(b) · U(a, 1 − b, −it/k), with Tricomi's function U."""
+        top, bottom, mass, rest = self._parts()
+        other = moments.characteristic_function(rest) if rest else lambda t: acb(0)
+
+        def evaluate(t: arb) -> acb:
+            z = acb(0, -t * ball(bottom.rate / top.rate))
+            terms = (
+                u * v * ball(b).rising(ball(a)) * z.hypgeom_u(ball(a), ball(1 - b))
+                for u, a in top.items()
+                for v, b in bottom.items()
+            )
+            return mass * sum(terms, acb(0)) + (1 - mass) * other(t)
+
+        return evaluate
+
+    def _leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
+        fit = self._parts()
+        others = limits.leading_terms(fit.rest) if fit.rest else []
+        terms = [(decay, fit.mass * c) for decay, c in super()._leading_terms(bits)]
+        return terms + [(decay, (1 - fit.mass) * c) for decay, c in others]
+
+
+class _AtInfinity:
+    """The mass that a truncated series lacks."""
+
+    heavy = True
+
+    def __init__(self, kept: Curve) -> None:
+        self.guess = kept.guess
+
+    def at(self, x: arb, bits: int) -> Tails:
+        return Tails(arb(0), arb(1), arb(0))
+
+
+def satterthwaite(law: RealLaw) -> RealLaw:
+    """Each Gamma sum replaced by the Gamma law with its mean and variance."""
+    if isinstance(law, ExactRatioLaw):
+        return GammaRatio(satterthwaite(law.numerator), satterthwaite(law.denominator))
+    product = gamma_sum(law, "law")
+    mean = sum(size / rate for rate, size in product.powers + product.jumps)
+    variance = sum(size / rate**2 for rate, size in product.powers + 2 * product.jumps)
+    return Gamma(mean**2 / variance, mean / variance)

@@ -1,0 +1,149 @@
+"""`near_exact` and `asymptotic`: the approximations by name."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..laws.law import Law
+from ..laws.parameters import one_of
+from ..laws.ratio import ExactRatioLaw
+from ..laws.transform_law import TransformLaw
+from ..numeric.convert import Number, is_list, show, whole
+from ..transforms.transform import MAX_COMPONENTS
+from . import beta_recipes, double_mixture, expansions
+from .fitted import TransformRecipe, approximate
+from .matching import MAX_MOMENTS
+from .splitting import beta_factors, split
+
+#: Each method, with the one option that it takes.
+NEAR_EXACT = {"mixture": "moments", "truncation": "terms", "gnig": "root", "m2gnig": None}
+ASYMPTOTIC = {
+    "chi2": None,
+    "box": None,
+    "rao": None,
+    "truncated": "terms",
+    "rescaled": "terms",
+    "satterthwaite": None,
+}
+
+DEFAULT_MOMENTS = 4
+#: The most terms in the tables of Coelho and Mexia, where the weights are of similar size.
+DEFAULT_TERMS = 26
+
+
+def near_exact(
+    law: Law,
+    method: str = "mixture",
+    moments: int = DEFAULT_MOMENTS,
+    *,
+    terms: int | Sequence[int] | None = None,
+    root: int | None = None,
+) -> Any:
+    """A finite mixture of GIG and GNIG laws that is very close to a Beta product.
+
+    - ``"mixture"`` matches ``moments`` moments, for any Beta product.
+    - ``"truncation"`` keeps ``terms`` terms of the exact series, and matches two moments. It also
+      serves ratios of Gamma sums, with ``terms`` as one number or one for each side.
+    - ``"gnig"`` matches three moments. ``root`` is 1 or 2, by rising rate of the fitted
+      exponential; the default is the one closer to the exact law.
+    - ``"m2gnig"`` matches four moments with two components.
+
+    The result is a law of the same variable, with ``weights`` and ``components``. Weights can be
+    negative, so far in a tail it may leave [0, 1]; its true values are returned. A law that is
+    already a GIG is returned itself.
+
+    >>> law = nd.Circularity(20, 201, "zero")
+    >>> mpmath.nstr(near_exact(law, moments=10).ppf("0.05", dps=34), 34)
+    '0.2680689375755469104434710664071173'
+    """
+    order = whole(moments, "moments", 1, MAX_MOMENTS)
+    given = {"moments": None if order == DEFAULT_MOMENTS else order, "terms": terms, "root": root}
+    _check(law, method, NEAR_EXACT, given)
+    if isinstance(law, ExactRatioLaw):
+        if method != "truncation":
+            raise ValueError(f"method must be 'truncation' for a ratio; got {method!r}")
+        return double_mixture.DoubleMixture(law, double_mixture.RatioTruncation(_per_side(terms)))
+    recipe: TransformRecipe
+    if method == "mixture":
+        recipe = beta_recipes.GammaMixture(order)
+    elif method == "truncation":
+        recipe = beta_recipes.Truncation(_count(terms))
+    elif method == "gnig":
+        recipe = beta_recipes.ExponentialPlusGamma(
+            root if root is None else whole(root, "root", 1, 3)
+        )
+    else:
+        recipe = beta_recipes.TwoGammas()
+    assert isinstance(law, TransformLaw)
+    if _is_gig(law):
+        return law
+    beta_factors(law)
+    return approximate(law, recipe)
+
+
+def asymptotic(law: Law, method: str, *, terms: int | Sequence[int] | None = None) -> Any:
+    """A classical approximation, as a law of the same variable.
+
+    - For likelihood ratios: ``"chi2"`` (Bartlett), ``"box"`` (two terms) and, for Wilks, ``"rao"``.
+    - For ratios of Gamma sums: ``"truncated"`` and ``"rescaled"`` keep ``terms`` Moschopoulos
+      weights, as one number or one for each side. "truncated" has a mass below 1.
+    - For those ratios and for Gamma sums: ``"satterthwaite"``.
+
+    >>> law = nd.Wilks(15, 15, 15)
+    >>> mpmath.nstr(asymptotic(law, "rao").cdf(law.ppf(0.05)), 3)
+    '0.000675'
+    """
+    _check(law, method, ASYMPTOTIC, {"terms": terms})
+    assert isinstance(law, TransformLaw)
+    if method == "satterthwaite":
+        return double_mixture.satterthwaite(law)  # type: ignore[arg-type]
+    if method in ("truncated", "rescaled"):
+        if not isinstance(law, ExactRatioLaw):
+            raise TypeError(f"the method {method!r} needs a ratio of Gamma sums; got {show(law)}")
+        recipe = double_mixture.Truncated if method == "truncated" else double_mixture.Rescaled
+        return double_mixture.DoubleMixture(law, recipe(_per_side(terms)))
+    recipes = {"chi2": expansions.Bartlett(), "box": expansions.Box(), "rao": expansions.Rao()}
+    return approximate(law, recipes[method])
+
+
+def by_name(law: Law, method: str, **options: Any) -> Law:
+    """The law itself for "exact", or else its approximation by any method of the two above."""
+    one_of(method, "method", ["exact", *NEAR_EXACT, *ASYMPTOTIC])
+    given = {name: value for name, value in options.items() if value is not None}
+    _check(law, method, {"exact": None} | NEAR_EXACT | ASYMPTOTIC, given)
+    if method == "exact":
+        return law
+    return (
+        near_exact(law, method, **given)
+        if method in NEAR_EXACT
+        else asymptotic(law, method, **given)
+    )
+
+
+def _check(law: object, method: str, methods: dict[str, Any], options: dict[str, Any]) -> None:
+    if not isinstance(law, Law):
+        raise TypeError(f"law must be a law, such as Wilks(3, 5, 4); got {show(law)}")
+    one_of(method, "method", list(methods))
+    for name, value in options.items():
+        if value is not None and name != methods[method]:
+            raise ValueError(f"the method {method!r} has no option {name}; got {show(value)}")
+
+
+def _is_gig(law: TransformLaw) -> bool:
+    if not law._has_transform():
+        return False
+    transform = law._any_transform()
+    betas = law._betas()
+    return not transform.terms and (
+        transform.base.expanded().is_rational or bool(betas and not split(law).leftover)
+    )
+
+
+def _count(terms: Number) -> int:
+    return DEFAULT_TERMS if terms is None else whole(terms, "terms", 1, MAX_COMPONENTS - 1)
+
+
+def _per_side(terms: Number) -> tuple[int, int]:
+    pair = list(terms) if is_list(terms) else [terms, terms]
+    if len(pair) != 2:
+        raise ValueError(f"terms must be one number, or one for each side; got {show(terms)}")
+    return _count(pair[0]), _count(pair[1])
