@@ -10,6 +10,7 @@ from .approximations.fourier import gil_pelaez
 from .approximations.matching import match_moments
 from .approximations.methods import asymptotic, near_exact
 from .approximations.series import gig_series, moschopoulos, tricomi_erdelyi
+from .inference.designs import BalancedDesign
 from .laws.beta import BetaProduct, LogBeta
 from .laws.chi_square import ChiSquareSum
 from .laws.gamma import GIG, GNIG, Gamma, GammaSum
@@ -17,6 +18,7 @@ from .laws.law import Law
 from .laws.mixture import Mixture
 from .laws.ratio import GammaRatio, GeneralizedF
 from .numeric.precision import PrecisionError
+from .proofs.enclosure import enclose
 from .statistics.block_equicorrelation import BlockEquicorrelation
 from .statistics.box_m import BoxM
 from .statistics.circularity import Circularity
@@ -31,6 +33,7 @@ __version__ = "0.1.0"
 __all__ = [
     "GIG",
     "GNIG",
+    "BalancedDesign",
     "BetaProduct",
     "BlockEquicorrelation",
     "BoxM",
@@ -50,6 +53,7 @@ __all__ = [
     "Sphericity",
     "Wilks",
     "asymptotic",
+    "enclose",
     "gig_series",
     "gil_pelaez",
     "match_moments",

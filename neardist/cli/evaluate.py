@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from ..laws.registry import Entry
-from ..numeric.digits import correctly_rounded
+from ..numeric.digits import bound_text, correctly_rounded
+from ..proofs.enclosure import enclose, endpoints
 from ..transforms.inversion import METHODS
 from .options import LawGroup, digits_option, flag, json_option, parameter_option, print_json
 
@@ -32,21 +33,37 @@ def _command(function: str, entry: Entry) -> click.Command:
     @click.argument("arguments", nargs=-1, required=True, metavar=f"{argument}...")
     @digits_option()
     @click.option("--method", type=click.Choice(METHODS), default="auto", help="The routine.")
+    @click.option("--prove", is_flag=True, help="Print a proven interval (not for pdf).")
     @json_option
     def command(
-        arguments: tuple[str, ...], digits: int, method: str, as_json: bool, **values: Any
+        arguments: tuple[str, ...],
+        digits: int,
+        method: str,
+        prove: bool,
+        as_json: bool,
+        **values: Any,
     ) -> None:
         for text in arguments:
             if text.startswith("--"):
                 raise click.NoSuchOption(text, possibilities=list(map(flag, entry.parameters)))
         law = entry.build(values)
+        results: list[dict[str, Any]] = [{"argument": text} for text in arguments]
+        if prove:
+            intervals = enclose(law, function, arguments, dps=digits + 3)
+            for result, (low, high) in zip(results, map(endpoints, intervals), strict=True):
+                result["proven"] = [bound_text(low, digits, False), bound_text(high, digits, True)]
         evaluate = partial(getattr(law, function), arguments, method=method)
         texts = correctly_rounded(lambda dps: evaluate(dps=dps), digits)
-        if not as_json:
-            click.echo("\n".join(texts))
+        for result, text in zip(results, texts, strict=True):
+            result["value"] = text
+        if as_json:
+            print_json(
+                {"law": repr(law), "function": function, "digits": digits, "results": results}
+            )
             return
-        results = [{"argument": x, "value": text} for x, text in zip(arguments, texts, strict=True)]
-        print_json({"law": repr(law), "function": function, "digits": digits, "results": results})
+        for result in results:
+            proof = "  proven in [{}, {}]".format(*result["proven"]) if prove else ""
+            click.echo(result["value"] + proof)
 
     return command
 

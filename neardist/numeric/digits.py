@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 import mpmath
+from flint import arb
 from gmpy2 import mpz
 from mpmath import libmp
 
-from .precision import MAX_DIGITS
+from .convert import from_mpmath
+from .precision import MAX_DIGITS, working
 
 #: Digits computed beyond those shown. The later ones are tried only near a tie.
 _SPARE_DIGITS = (6, 20, 60)
@@ -34,6 +36,20 @@ def decimal_text(value: mpmath.mpf, digits: int) -> str:
     return _round(value, digits, _SPARE_DIGITS[-1])[0]
 
 
+def bound_text(value: mpmath.mpf, digits: int, up: bool) -> str:
+    """A bound that is not negative as text, rounded in ball arithmetic so that it stays one."""
+    if not value or mpmath.isinf(value):
+        return decimal_text(value, digits)
+    shift = digits - 1 - libmp.to_digits_exp(value._mpf_, digits + 10)[2]
+    with working(4 * digits + 64 + 2 * abs(shift).bit_length()):
+        scaled = from_mpmath(value) * arb(10) ** shift
+        figures = str((scaled.upper().ceil() if up else scaled.lower().floor()).unique_fmpz())
+    # A carry gives 10…0 with one figure too many, which is dropped without loss.
+    return _placed(
+        figures[:digits] if figures.rstrip("0") == "1" else figures, len(figures) - 1 - shift
+    )
+
+
 def _round(value: mpmath.mpf, digits: int, spare: int) -> tuple[str, bool]:
     """The text, and whether the spare digits were too close to a tie to decide."""
     if not value or mpmath.isinf(value):
@@ -43,10 +59,13 @@ def _round(value: mpmath.mpf, digits: int, spare: int) -> tuple[str, bool]:
     kept, rest = divmod(mpz(figures[: digits + spare].ljust(digits + spare, "0")), unit)
     tie = abs(2 * rest - unit) < 20
     shown = str(kept + (kept % 2 if tie else int(2 * rest > unit)))
-    exponent += len(shown) - digits
-    shown = shown[:digits]
-    if not -5 <= exponent < digits:
-        return f"{sign}{shown[0]}{'.' * (digits > 1)}{shown[1:]}e{exponent}", tie
+    return sign + _placed(shown[:digits], exponent + len(shown) - digits), tie
+
+
+def _placed(figures: str, exponent: int) -> str:
+    """Significant figures with the first in the place of 10^exponent."""
+    if not -5 <= exponent < len(figures):
+        return f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{exponent}"
     if exponent < 0:
-        return f"{sign}0.{'0' * (-exponent - 1)}{shown}", tie
-    return f"{sign}{shown[: exponent + 1]}.{shown[exponent + 1 :]}".rstrip("."), tie
+        return f"0.{'0' * (-exponent - 1)}{figures}"
+    return f"{figures[: exponent + 1]}.{figures[exponent + 1 :]}".rstrip(".")

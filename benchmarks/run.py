@@ -1,0 +1,44 @@
+"""Run the benchmarks: ``python benchmarks/run.py [SECTION ...]``.
+
+Each line gives a ratio of two median times within this run, its target, and the two times. Every
+timed call builds its law afresh and gets a new argument. The exit status is 1 if a target is missed.
+"""
+
+import sys
+
+import approximations
+import exact_laws
+import mpmath
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        exact_laws.peers,
+        exact_laws.many_digits,
+        exact_laws.scaling,
+        exact_laws.shared_work,
+        exact_laws.doubles,
+        exact_laws.command_line,
+        exact_laws.chi_squares,
+        exact_laws.memory,
+        approximations.near_exact,
+        approximations.proofs,
+    )
+}
+
+
+def main(names):
+    if unknown := set(names) - set(SECTIONS):
+        sys.exit(f"no section {', '.join(unknown)}; there are {', '.join(SECTIONS)}")
+    mpmath.mp.dps = 30
+    missed = 0
+    for name in names or SECTIONS:
+        print(f"\n{name}")
+        for row in SECTIONS[name]():
+            print(f"  {row}", flush=True)
+            missed += not row.met()
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

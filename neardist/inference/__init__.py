@@ -1,0 +1,1 @@
+"""Tests on data, and the designs behind them."""

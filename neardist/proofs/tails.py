@@ -1,0 +1,136 @@
+"""Proven balls for both tails of a law at an exact point.
+
+The fast evaluator's saddle point suggests where a ray starts. The proof holds for any start that
+the ray accepts, so that suggestion needs none.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from flint import arb, arb_poly
+from gmpy2 import mpq
+
+from ..laws.law import Law
+from ..laws.ratio import ExactRatioLaw
+from ..laws.transform_law import TransformLaw
+from ..laws.unit import UnitLaw
+from ..numeric.convert import ball, magnitude, show
+from ..numeric.precision import PrecisionError, accuracy, ample, working
+from ..numeric.saddle import DIFFERENCE_BITS, Strip, Tilt, saddle_point
+from ..transforms.partial_fractions import Term, partial_fractions
+from ..transforms.product import Product
+from ..transforms.transform import Transform
+from ..transforms.values import Values, guard_bits
+from .exponent import Exponent
+from .rays import SlantedRay, VerticalRay
+
+#: P(X ≤ x) and P(X > x) for an x inside the support, aiming at some bits.
+ProvenTails = Callable[[mpq, int], tuple[arb, arb]]
+#: W as a ball at Arb's current precision.
+Argument = Callable[[], arb]
+
+#: The finite form is used while the number of rates times the sum of the shapes is below this.
+_FINITE_FORM_SIZE = 6_000
+#: The most working precision that a proof may take beyond the precision asked for.
+_MAX_EXTRA_BITS = 8_192
+
+
+def proven_tails(law: Law) -> ProvenTails:
+    """The routine for a law, or ``TypeError`` if there is no proof for its kind."""
+    if isinstance(law, ExactRatioLaw):
+        return partial(_ratio, _covered(law.numerator, law), _covered(law.denominator, law))
+    product = _covered(law, law)
+    small = product.is_rational and len(product.powers) * product.decay <= _FINITE_FORM_SIZE
+    terms = partial_fractions(product) if small else None
+
+    def tails(x: mpq, bits: int) -> tuple[arb, arb]:
+        def w() -> arb:
+            if not isinstance(law, UnitLaw):
+                return ball(x)
+            return -(ball(x - 1).log1p() if 2 * x > 1 else ball(x).log())
+
+        lower, upper = (terms and _finite(terms, w, bits)) or _slanted(product, w, bits)
+        return (upper, lower) if isinstance(law, UnitLaw) else (lower, upper)
+
+    return tails
+
+
+def _covered(part: object, law: object) -> Product:
+    """The transform of a Beta product or a central Gamma sum: those for which step 1 holds."""
+    if isinstance(part, TransformLaw) and part._has_transform():
+        transform = part._any_transform()
+        product = transform.base
+        plain = not (transform.terms or product.jumps or product.two_sided or part._is_fitted())
+        if plain and (not product.gammas or part._betas()):
+            return product
+    raise TypeError(
+        "a proof is available for Beta products, central Gamma sums with positive weights and "
+        f"their ratios; got {show(law)}"
+    )
+
+
+def _finite(terms: list[Term], argument: Argument, bits: int) -> tuple[arb, arb] | None:
+    """The partial fractions, whose coefficients are exact; None if they cancel too much."""
+    extra = 64
+    while extra <= _MAX_EXTRA_BITS:
+        with working(bits + extra):
+            w = argument()
+            upper = sum(((-ball(t.rate) * w).exp() * arb_poly(t.upper)(w) for t in terms), arb(0))
+            if accuracy(lower := 1 - upper, upper) >= bits:
+                return lower, upper
+        extra *= 2
+    return None
+
+
+def _slanted(product: Product, argument: Argument, bits: int) -> tuple[arb, arb]:
+    transform = Transform(product)
+    with working(ample(bits)):
+        w = argument()
+        guard = guard_bits(transform) + magnitude(ball(product.rates[0]) * w) + 40
+    with working(DIFFERENCE_BITS + _affordable(guard)):
+        values, w = Values(transform), argument()
+        saddle = saddle_point(values.envelope, values.strip, w.mid())
+        tolerance = _tolerance(saddle, w, bits)
+        # The integrand rises by at most e^12 on the way, and is smoother there.
+        width = (5 * _width(saddle)).max(12 / w).mid()
+        start = (saddle.s + width).mid()
+        if abs(start) < width / 2:  # Keep away from the pole at 0.
+            start = width / 2 if start > 0 else start.min(-width / 2)
+        # Each log Γ is as large as its argument, while their sum is small.
+        far = abs(start) + bits * width
+        guard += max((magnitude(ball(a) + ball(c) * far) for a, c, _ in product.gammas), default=0)
+    with working(bits + _affordable(guard)):
+        return SlantedRay(Exponent(product), argument(), start).tails(width, tolerance)
+
+
+def _ratio(numerator: Product, denominator: Product, z: mpq, bits: int) -> tuple[arb, arb]:
+    """P(N/D ≤ z) is P(N − zD ≤ 0)."""
+    sides = numerator, denominator.scaled(z)
+    guard = sum(guard_bits(Transform(side)) for side in sides) + 32
+    with working(DIFFERENCE_BITS + guard):
+        above, below = (Values(Transform(side)) for side in sides)
+        strip = Strip(above.strip.left, right := -below.strip.left)
+        saddle = saddle_point(lambda s: above(s) * below(-s), strip, arb(0))
+        tolerance = _tolerance(saddle, arb(0), bits)
+        width = (_width(saddle) / 2).mid()
+        start = saddle.s
+        if abs(start) < width / 2:  # Keep away from the pole at 0.
+            start = (width.min(right / 2) if start > 0 else -width.min(-strip.left / 2)).mid()
+    with working(bits + guard):
+        return VerticalRay(Exponent(sides[0]), Exponent(sides[1]), start).tails(width, tolerance)
+
+
+def _width(saddle: Tilt) -> arb:
+    return saddle.distance.min(saddle.variance.rsqrt()) if saddle.variance > 0 else saddle.distance
+
+
+def _tolerance(saddle: Tilt, w: arb, bits: int) -> arb:
+    """The absolute error to aim at, from an estimate of the smaller tail."""
+    size = (saddle.s * w + saddle.log_transform).exp() / (1 + abs(saddle.s) / _width(saddle))
+    return (size * arb(2) ** (-bits - 5)).abs_lower()
+
+
+def _affordable(extra: int) -> int:
+    if extra > _MAX_EXTRA_BITS:
+        raise PrecisionError("the argument is too extreme for a proof")
+    return extra
