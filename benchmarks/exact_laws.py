@@ -1,5 +1,6 @@
 """Exact quantiles and probabilities: against mpmath by hand, and against each other."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -63,8 +64,9 @@ def against_gig_formula(p, target):
             return False
         return agree(value, start, mpmath.mp.dps - 1)
 
-    # The fewest guard digits that work, found beforehand and not timed.
-    guard = next(filter(enough, (round(4 * 1.3**k) for k in range(30))))
+    # The fewest guard digits that work, found beforehand and not timed. With ten more, findroot
+    # spends no steps on noise.
+    guard = 10 + next(filter(enough, (round(4 * 1.3**k) for k in range(30))))
     return speedup(
         f"{mpmath.mp.dps} digits, {name(build)} against the GIG formula",
         quantile(build),
@@ -87,7 +89,8 @@ def peers():
 def many_digits():
     for digits in (100, 1000):
         with mpmath.workdps(digits):
-            for arguments in ((1, 1, 5), (3, 5, 4), (5, 7, 30)):
+            # At 1,000 digits, meijerg does not converge for the last of these.
+            for arguments in ((1, 1, 5), (3, 5, 4), (5, 7, 30))[: 3 if digits == 100 else 2]:
                 yield against_meijerg(partial(nd.Wilks, *arguments), 1)
             for p in (3, 6, 20):
                 yield against_gig_formula(p, 1)
@@ -147,6 +150,7 @@ def doubles():
 
 
 def command_line():
+    compileall.compile_dir(Path(nd.__file__).parent, quiet=1)  # as pip does, and did for sympy
     program = str(Path(sys.executable).with_name("neardist"))
     flags = ["--p", "15", "--df-hypothesis", "15", "--df-error", "15", "--digits", "30"]
     run = partial(subprocess.run, check=True, capture_output=True)
@@ -173,7 +177,9 @@ def chi_squares():
         weights = [Fraction(1, k) for k in range(1, count + 1)]
         return lambda p: nd.ChiSquareSum(weights, [1] * count).sf(400 * p)
 
-    yield cost("ChiSquareSum: time of 10,000 terms over 1,000", long_sum(10_000), long_sum(1000), 12)
+    yield cost(
+        "ChiSquareSum: time of 10,000 terms over 1,000", long_sum(10_000), long_sum(1000), 12
+    )
     peaks = []
     for count in (10_000, 1000):
         function = long_sum(count)
@@ -193,4 +199,6 @@ def memory():
         nd.Wilks(2 + k % 2, 2 + k % 3, 10 + k).cdf(1 - Fraction(8, 10 + k), dps=15)
         if k in (9_999, 99_999):
             sizes.append(resident())
-    yield Row("resident memory after 100,000 laws over that after 10,000", sizes[1] / sizes[0], 1.02)
+    yield Row(
+        "resident memory after 100,000 laws over that after 10,000", sizes[1] / sizes[0], 1.02
+    )

@@ -1,7 +1,7 @@
 """Run the benchmarks: ``python benchmarks/run.py [SECTION ...]``.
 
 Each line gives a ratio of two median times within this run, its target, and the two times. Every
-timed call builds its law afresh and gets a new argument. The exit status is 1 if a target is missed.
+timed call builds its law afresh and gets a new argument. A missed target gives exit status 1.
 """
 
 import sys

@@ -26,7 +26,9 @@ class Row(NamedTuple):
         goal = f"{'≥' if self.speedup else '≤'} {self.target:g}"
         times = " / ".join(f"{1000 * t:,.2f}" for t in self.times)
         verdict = "met" if self.met() else "MISSED"
-        return f"{self.case:<72} {self.ratio:>8,.2f}  {goal:<7} {verdict:<7} {times and times + ' ms'}"
+        return (
+            f"{self.case:<72} {self.ratio:>8,.2f}  {goal:<7} {verdict:<7} {times and times + ' ms'}"
+        )
 
 
 def fresh(value="0.05"):

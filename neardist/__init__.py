@@ -5,12 +5,13 @@
 0.00121989420445843
 """
 
-from .approximations.distance import proximity
-from .approximations.fourier import gil_pelaez
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+from typing import Any as _Any
+
 from .approximations.matching import match_moments
 from .approximations.methods import asymptotic, near_exact
 from .approximations.series import gig_series, moschopoulos, tricomi_erdelyi
-from .inference.designs import BalancedDesign
 from .laws.beta import BetaProduct, LogBeta
 from .laws.chi_square import ChiSquareSum
 from .laws.gamma import GIG, GNIG, Gamma, GammaSum
@@ -18,7 +19,6 @@ from .laws.law import Law
 from .laws.mixture import Mixture
 from .laws.ratio import GammaRatio, GeneralizedF
 from .numeric.precision import PrecisionError
-from .proofs.enclosure import enclose
 from .statistics.block_equicorrelation import BlockEquicorrelation
 from .statistics.box_m import BoxM
 from .statistics.circularity import Circularity
@@ -29,6 +29,20 @@ from .statistics.sphericity import Sphericity
 from .statistics.wilks import Wilks
 
 __version__ = "0.1.0"
+
+#: These modules are imported when one of their names is first used, so that a command starts fast.
+_ON_DEMAND = {
+    "approximations.distance": ["proximity"],
+    "approximations.fourier": ["gil_pelaez"],
+    "inference.designs": ["BalancedDesign"],
+    "proofs.enclosure": ["enclose"],
+}
+
+if _TYPE_CHECKING:
+    from .approximations.distance import proximity
+    from .approximations.fourier import gil_pelaez
+    from .inference.designs import BalancedDesign
+    from .proofs.enclosure import enclose
 
 __all__ = [
     "GIG",
@@ -62,3 +76,15 @@ __all__ = [
     "proximity",
     "tricomi_erdelyi",
 ]
+
+
+def __getattr__(name: str) -> _Any:
+    for module, names in _ON_DEMAND.items():
+        if name in names:
+            globals()[name] = getattr(_import_module(f"{__name__}.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -7,7 +7,6 @@ import click
 
 from ..laws.registry import Entry
 from ..numeric.digits import bound_text, correctly_rounded
-from ..proofs.enclosure import enclose, endpoints
 from ..transforms.inversion import METHODS
 from .options import LawGroup, digits_option, flag, json_option, parameter_option, print_json
 
@@ -49,6 +48,8 @@ def _command(function: str, entry: Entry) -> click.Command:
         law = entry.build(values)
         results: list[dict[str, Any]] = [{"argument": text} for text in arguments]
         if prove:
+            from ..proofs.enclosure import enclose, endpoints
+
             intervals = enclose(law, function, arguments, dps=digits + 3)
             for result, (low, high) in zip(results, map(endpoints, intervals), strict=True):
                 result["proven"] = [bound_text(low, digits, False), bound_text(high, digits, True)]

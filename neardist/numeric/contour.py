@@ -33,6 +33,8 @@ _HALVINGS = 12
 #: Walls are sampled at this step in u. That can miss a tenth of a peak's height, in logarithms.
 _PROBE_STEP = 0.5
 _PROBE_MARGIN = 0.2
+#: Only one node in this many is tested for being negligible, since the test costs a tenth of it.
+_CHECK_INTERVAL = 3
 #: 1,000 digits take about 5,000 nodes, and rates that span 1e±1000 about 100,000.
 _MAX_NODES = 1_000_000
 
@@ -240,6 +242,8 @@ class Contour:
             velocity *= weight
             tail_weight, density_weight = value * velocity / s, density * velocity
             nodes.append((s, tail_weight, density_weight))
+            if len(nodes) % _CHECK_INTERVAL and not negligible:
+                continue
             growth = (s.real * self._w).exp()
             small = (
                 tail_weight.abs_upper() * growth < small_tail

@@ -57,14 +57,14 @@ def _tail(law: Law, tails: ProvenTails, x: Point, upper: bool, bits: int) -> arb
 
 def _probability(law: Law, tails: ProvenTails, x: Point, upper: bool, target: int) -> tuple:
     (value,) = refine(lambda bits: [_tail(law, tails, x, upper, bits)], target)
-    with working(ample(target)):  # Arb rounds `lower` and `upper` outward, and so do we (step 6).
+    with working(ample(target)):  # Arb rounds `lower` and `upper` outward, and so do we (step 7).
         low = to_raw(value.lower(), target, libmp.round_floor)
         high = to_raw(value.upper(), target, libmp.round_ceiling)
     return low, libmp.fone if libmp.mpf_gt(high, libmp.fone) else high
 
 
 def _quantile(law: Law, tails: ProvenTails, p: Point, upper: bool, target: int) -> tuple:
-    """Step 7: the tail is continuous and monotone, so it is enough to enclose it at both ends."""
+    """Step 8: the tail is continuous and monotone, so it is enough to enclose it at both ends."""
     dps = min(libmp.prec_to_dps(target) + 4, MAX_DIGITS)
     estimate = (law.isf if upper else law.ppf)(p, dps=dps)._mpf_
     if p in (0, 1):

@@ -40,7 +40,7 @@ class Ray(ABC):
         return self.start + t * self.direction
 
     def tails(self, width: arb, tolerance: arb) -> tuple[arb, arb]:
-        """Both tails (step 2), aiming at an absolute error. ``width`` is the first piece's length."""
+        """Both tails (step 2), aiming at an absolute error. The first piece has this width."""
         total, low, high = arb(0), arb(0), width.mid()
         for _ in range(_MAX_PIECES):
             total += self.integral(low, high, tolerance)

@@ -7,7 +7,7 @@ the ray accepts, so that suggestion needs none.
 from collections.abc import Callable
 from functools import partial
 
-from flint import arb, arb_poly
+from flint import arb
 from gmpy2 import mpq
 
 from ..laws.law import Law
@@ -17,8 +17,10 @@ from ..laws.unit import UnitLaw
 from ..numeric.convert import ball, magnitude, show
 from ..numeric.precision import PrecisionError, accuracy, ample, working
 from ..numeric.saddle import DIFFERENCE_BITS, Strip, Tilt, saddle_point
-from ..transforms.partial_fractions import Term, partial_fractions
+from ..transforms.costs import multiplication_time
+from ..transforms.inversion import Series
 from ..transforms.product import Product
+from ..transforms.residues import residues
 from ..transforms.transform import Transform
 from ..transforms.values import Values, guard_bits
 from .exponent import Exponent
@@ -29,8 +31,8 @@ ProvenTails = Callable[[mpq, int], tuple[arb, arb]]
 #: W as a ball at Arb's current precision.
 Argument = Callable[[], arb]
 
-#: The finite form is used while the number of rates times the sum of the shapes is below this.
-_FINITE_FORM_SIZE = 6_000
+#: About the least that a ray costs for each bit, in the units of `costs`.
+_RAY_COST = 300
 #: The most working precision that a proof may take beyond the precision asked for.
 _MAX_EXTRA_BITS = 8_192
 
@@ -40,8 +42,7 @@ def proven_tails(law: Law) -> ProvenTails:
     if isinstance(law, ExactRatioLaw):
         return partial(_ratio, _covered(law.numerator, law), _covered(law.denominator, law))
     product = _covered(law, law)
-    small = product.is_rational and len(product.powers) * product.decay <= _FINITE_FORM_SIZE
-    terms = partial_fractions(product) if small else None
+    series = residues(product) if _has_proven_series(product) else None
 
     def tails(x: mpq, bits: int) -> tuple[arb, arb]:
         def w() -> arb:
@@ -49,7 +50,7 @@ def proven_tails(law: Law) -> ProvenTails:
                 return ball(x)
             return -(ball(x - 1).log1p() if 2 * x > 1 else ball(x).log())
 
-        lower, upper = (terms and _finite(terms, w, bits)) or _slanted(product, w, bits)
+        lower, upper = (series and _summed(series, w, bits)) or _slanted(product, w, bits)
         return (upper, lower) if isinstance(law, UnitLaw) else (lower, upper)
 
     return tails
@@ -69,14 +70,24 @@ def _covered(part: object, law: object) -> Product:
     )
 
 
-def _finite(terms: list[Term], argument: Argument, bits: int) -> tuple[arb, arb] | None:
-    """The partial fractions, whose coefficients are exact; None if they cancel too much."""
-    extra = 64
+def _has_proven_series(product: Product) -> bool:
+    """Whether W is a sum of exponentials and at most one log-Beta, as step 6 needs."""
+    if not Product(product.powers).is_rational:
+        return False
+    signs, scales = [g.power for g in product.gammas], {g.scale for g in product.gammas}
+    return not signs or (signs == [1, -1] and len(scales) == 1)
+
+
+def _summed(series: Series, argument: Argument, bits: int) -> tuple[arb, arb] | None:
+    """The sum of the residues; None if it is so long, or cancels so much, that a ray is quicker."""
+    with working(64):
+        extra = 64 + series.loss(w := argument())
     while extra <= _MAX_EXTRA_BITS:
         with working(bits + extra):
-            w = argument()
-            upper = sum(((-ball(t.rate) * w).exp() * arb_poly(t.upper)(w) for t in terms), arb(0))
-            if accuracy(lower := 1 - upper, upper) >= bits:
+            if series.cost(w, bits + extra) > _RAY_COST * bits * multiplication_time(bits):
+                break
+            lower, upper, _ = series.at(argument())
+            if accuracy(lower, upper) >= bits:
                 return lower, upper
         extra *= 2
     return None
@@ -86,13 +97,13 @@ def _slanted(product: Product, argument: Argument, bits: int) -> tuple[arb, arb]
     transform = Transform(product)
     with working(ample(bits)):
         w = argument()
-        guard = guard_bits(transform) + magnitude(ball(product.rates[0]) * w) + 40
+        guard = guard_bits(transform) + magnitude(ball(product.rates[0]) * w) + 56
     with working(DIFFERENCE_BITS + _affordable(guard)):
         values, w = Values(transform), argument()
         saddle = saddle_point(values.envelope, values.strip, w.mid())
         tolerance = _tolerance(saddle, w, bits)
-        # The integrand rises by at most e^12 on the way, and is smoother there.
-        width = (5 * _width(saddle)).max(12 / w).mid()
+        # The integrand rises by at most e^25 on the way, and is smoother there.
+        width = (7 * _width(saddle)).max(25 / w).mid()
         start = (saddle.s + width).mid()
         if abs(start) < width / 2:  # Keep away from the pole at 0.
             start = width / 2 if start > 0 else start.min(-width / 2)

@@ -4,7 +4,6 @@ A GIG law has a finite sum of terms c w^k e^(−λw) as its density and upper ta
 Adding one Gamma variable of any shape turns each term into Kummer's function (Coelho 2004).
 """
 
-import math
 from functools import cached_property
 from typing import Any
 
@@ -16,23 +15,23 @@ from ..numeric.curve import Tails
 from ..numeric.precision import PrecisionError, plus_minus
 from ..numeric.precision import private_mpmath as _mp
 from .partial_fractions import Term, partial_fractions
-from .product import Product
+from .product import Power, Product
 
 #: The number of exact coefficients, and their size, both grow with the sum of the shapes.
 MAX_TOTAL_SHAPE = 5_000
 
 
 class ClosedForm:
-    def __init__(self, product: Product) -> None:
-        self._product = product = product.expanded()
-        self._whole = Product(tuple(p for p in product.powers if p.shape.denominator == 1))
-        self._other = [p for p in product.powers if p.shape.denominator != 1]
+    def __init__(self, whole: Product, other: list[Power]) -> None:
+        self._whole, self._other = whole, other
+        self._product = Product.of([*whole.powers, *other])
 
     def cost(self, w: arb, precision: int) -> float:
-        """The number of terms; infinite if the law is neither GIG nor GNIG."""
-        if self._product.gammas or self._product.jumps or len(self._other) > 1:
-            return math.inf
-        return float(self._whole.decay) if self._whole.decay <= MAX_TOTAL_SHAPE else math.inf
+        """Nothing: this routine is used only when it is asked for."""
+        return 0
+
+    def loss(self, w: arb) -> int:
+        return 0
 
     def at(self, w: arb) -> Tails:
         """The tails at the current precision, with the rounding of each term as their error."""
@@ -94,6 +93,16 @@ class ClosedForm:
             return below, _mp.gammainc(shape, rate * x, regularized=True)
         above = _mp.gammainc(shape, rate * x, regularized=True)
         return 1 - above, above
+
+
+def closed_form(product: Product) -> ClosedForm | None:
+    """The routine for a product, if its law is a GIG or a GNIG of manageable size."""
+    product = product.expanded()
+    whole = Product(tuple(p for p in product.powers if p.shape.denominator == 1))
+    other = [p for p in product.powers if p.shape.denominator != 1]
+    if product.gammas or product.jumps or len(other) > 1 or whole.decay > MAX_TOTAL_SHAPE:
+        return None
+    return ClosedForm(whole, other)
 
 
 def _real(number: Any) -> Any:

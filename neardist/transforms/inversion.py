@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
+from operator import itemgetter
 from typing import Protocol
 
 from flint import acb, arb
@@ -11,10 +13,11 @@ from ..numeric.convert import ball, magnitude, show
 from ..numeric.curve import Curve, MixedCurve, Tails
 from ..numeric.precision import PrecisionError, accuracy, plus_minus, unknown, working
 from ..numeric.saddle import DIFFERENCE_BITS, estimate_quantile
-from .closed_form import ClosedForm
+from .closed_form import closed_form
+from .costs import contour_cost
 from .power_series import PowerSeries
 from .product import Product
-from .residues import Residues
+from .residues import residues
 from .transform import Transform
 from .values import Values, guard_bits
 
@@ -22,21 +25,29 @@ from .values import Values, guard_bits
 class Series(Protocol):
     """A routine that sums terms, and whose balls show how much cancelled."""
 
-    def cost(self, w: arb, precision: int) -> float: ...
+    def cost(self, w: arb, precision: int) -> float:
+        """The time of a first evaluation; infinite if the routine cannot serve this w."""
 
-    def at(self, w: arb) -> Tails: ...
+    def loss(self, w: arb) -> int:
+        """A guess at the bits that will cancel."""
+
+    def at(self, w: arb) -> Tails:
+        """The tails at Arb's current precision."""
 
 
 #: Each series, with what it needs of a law.
-_SERIES: dict[str, tuple[Callable[[Product], Series], str]] = {
-    "residues": (Residues, "whole shapes, and an argument at which its series is short enough"),
+_SERIES: dict[str, tuple[Callable[[Product], Series | None], str]] = {
+    "residues": (residues, "whole shapes, and an argument at which its series is short enough"),
     "power_series": (PowerSeries, "an argument well inside its radius of convergence"),
-    "closed_form": (ClosedForm, "a GIG or GNIG law whose whole shapes add to at most 5,000"),
+    "closed_form": (closed_form, "a GIG or GNIG law whose whole shapes add to at most 5,000"),
 }
 METHODS = ("auto", "contour", *_SERIES)
 
 #: A routine is prepared for these many bits more than asked, so that it serves nearby points.
 SPARE_BITS = 16
+#: A series is first tried with room for this much more than its likely loss, which
+#: costs almost nothing.
+_FIRST_LOSS = 48
 #: A series that was asked for by name may lose these many bits to cancellation.
 _MAX_LOSS = 1 << 19
 #: Terms of a mixture share a contour while their shapes stay below this. Beyond, they can have
@@ -81,7 +92,9 @@ class Inversion:
             names = ["residues", "power_series"]
         elif names and transform.base.two_sided:
             raise ValueError(f"method {method!r} needs weights of one sign; use 'contour'")
-        self._series = [_SERIES[name][0](transform.base) for name in names]
+        self._series = [s for name in names if (s := _SERIES[name][0](transform.base))]
+        if method in _SERIES and not self._series:
+            raise self._unsuited()
         self._kept: tuple[Callable[[arb], Tails], int] | None = None
 
     def guess(self, probability: arb, upper: bool) -> arb:
@@ -126,53 +139,40 @@ class Inversion:
         if not self._series:
             return None
         named = self._method in _SERIES
-        budget = math.inf if named else self._contour_cost(bits)
-        precision = bits + SPARE_BITS + self._guard + 32
+        budget = math.inf if named else contour_cost(self._transform.base, bits)
+        least = bits + SPARE_BITS + self._guard + _FIRST_LOSS
         with working(53):
-            costs = [series.cost(w, precision) for series in self._series]
-        series = self._series[costs.index(min(costs))]
-        while precision < bits + _MAX_LOSS:
-            with working(53):
-                cost = series.cost(w, precision) * _multiplication_time(precision)
-            if not cost < budget:
-                break
-            evaluate = _at_precision(series, precision, budget)
-            tails = evaluate(w)
+            plans = [(s, least + min(s.loss(w), _MAX_LOSS // 2)) for s in self._series]
+            cost, series, precision = min(
+                ((s.cost(w, p), s, p) for s, p in plans), key=itemgetter(0)
+            )
+        while cost < budget and precision < bits + _MAX_LOSS:
+            with working(precision):
+                tails = series.at(w)
             reached = accuracy(*tails)
             if reached >= bits:
-                self._kept = evaluate, bits
+                self._kept = partial(_reuse, series, precision, min(4 * cost, budget)), bits
                 return tails
             budget -= cost / 2
             loss = bits - reached if reached > 0 else max(precision, magnitude(tails.upper.rad()))
             precision += loss + SPARE_BITS
+            with working(53):
+                cost = series.cost(w, precision)
         if not named:
             return None
         if cost == math.inf:
-            raise ValueError(f"method {self._method!r} needs {_SERIES[self._method][1]}")
+            raise self._unsuited()
         raise PrecisionError(f"method {self._method!r} cancels too much here; use 'contour'")
 
-    def _contour_cost(self, bits: int) -> float:
-        """The time of a contour, in the units of `_multiplication_time`. Fitted to timings."""
-        product = self._transform.base
-        logarithms = sum(shape.denominator != 1 for _, shape in product.powers)
-        functions = len(product.gammas) * (70 + bits / 4) + logarithms * (15 + bits / 60)
-        per_node = 80 + bits / 30 + 5 * len(product.powers) + functions
-        return (0.7 * bits + 30) * per_node * _multiplication_time(contour_bits(bits))
+    def _unsuited(self) -> ValueError:
+        return ValueError(f"method {self._method!r} needs {_SERIES[self._method][1]}")
 
 
-def _multiplication_time(precision: int) -> float:
-    """The time of a real multiplication, relative to one of few digits."""
-    return 1 + (precision / 600) ** 1.6
-
-
-def _at_precision(series: Series, precision: int, budget: float) -> Callable[[arb], Tails]:
-    def evaluate(w: arb) -> Tails:
-        with working(precision):
-            if series.cost(w, precision) * _multiplication_time(precision) >= budget:
-                return Tails(unknown(), unknown(), unknown())
+def _reuse(series: Series, precision: int, budget: float, w: arb) -> Tails:
+    with working(precision):
+        if series.cost(w, precision) <= budget:
             return series.at(w)
-
-    return evaluate
+    return Tails(unknown(), unknown(), unknown())
 
 
 class _WithoutDensity(Values):

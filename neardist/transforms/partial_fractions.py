@@ -31,20 +31,27 @@ class WholePowers:
         for rate, shape in self._powers:
             self._constant *= rate**shape
 
+    def value(self, centre: fmpq) -> fmpq:
+        """The product at s = −centre, without the factor that has its pole there."""
+        divisor = fmpq(1)
+        for rate, shape in self._powers:
+            if gap := rate - centre:
+                divisor *= gap**shape
+        return self._constant / divisor
+
     def expansion(self, rate: mpq, length: int) -> list[fmpq]:
-        """Taylor coefficients in ε = s + rate of the product, without its own factor 1/ε^shape."""
+        """The Taylor coefficients of the same in ε = s + rate."""
         centre = to_fmpq(rate)
-        value = self._constant
-        logarithm = [fmpq(0)] * length
-        for other, shape in self._powers:
-            if gap := other - centre:
-                value /= gap**shape
-                term = fmpq(shape)
-                for k in range(1, length):
-                    term /= -gap
-                    logarithm[k] += term
+        value = self.value(centre)
         if length == 1:
             return [value]
+        logarithm = [fmpq(0)] * length
+        for other, shape in self._powers:
+            if gap := centre - other:
+                term = fmpq(shape)
+                for k in range(1, length):
+                    term /= gap
+                    logarithm[k] += term
         series = fmpq_series([term / (k or 1) for k, term in enumerate(logarithm)], prec=length)
         exponential = series.exp()
         return [value * exponential[k] for k in range(length)]

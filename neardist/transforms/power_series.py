@@ -12,6 +12,7 @@ from flint import arb, arb_poly, arb_series, ctx
 from ..numeric.convert import ball
 from ..numeric.curve import Tails
 from ..numeric.precision import plus_minus
+from .costs import multiplication_time, nats_to_bits
 from .product import Product
 from .values import log_leading_coefficient
 
@@ -28,7 +29,6 @@ class PowerSeries:
         self._precision = self._length = 0
 
     def cost(self, w: arb, precision: int) -> float:
-        """About how many multiplications the first evaluation takes; infinite if there is none."""
         length = self._terms_needed(w, precision)
         if length > _MAX_TERMS:
             return math.inf
@@ -36,7 +36,13 @@ class PowerSeries:
         factors = len(product.powers) + len(product.jumps) + len(product.gammas)
         # Factorial growth defeats fast multiplication, so products of series are nearly quadratic.
         convolutions = 1 + 2 * len({g.scale for g in product.gammas})
-        return 200 + length * (4 * factors + 15 + convolutions * min(length / 4, 150))
+        unit = multiplication_time(precision)
+        per_term = 3 + unit * (0.6 + 0.2 * factors + 0.03 * convolutions * min(length, 300))
+        return 60 + 3 * factors + length * per_term
+
+    def loss(self, w: arb) -> int:
+        """The terms alternate like those of e^(−rate·w), and the series' own products lose more."""
+        return nats_to_bits(2.5 * ball(self._product.rates[-1]) * w - 30)
 
     def at(self, w: arb) -> Tails:
         """The tails at the current precision; the balls show what cancelled."""

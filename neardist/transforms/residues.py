@@ -1,19 +1,23 @@
 """The upper tail as the sum of the residues at the poles of the transform.
 
 For a rational transform that sum is finite: the partial fractions. Gamma functions add ladders of
-poles, whose terms fall like e^(−kw), so the series suits large w and many digits.
+equally spaced poles, whose terms fall like e^(−kw), so the series suits large w and many digits.
 """
 
 import math
+from collections.abc import Iterator
 from functools import cached_property, reduce
+from itertools import zip_longest
 from operator import mul
+from typing import NamedTuple
 
-from flint import arb, arb_poly, arb_series, ctx
+from flint import arb, arb_poly, arb_series, ctx, fmpq
 from gmpy2 import gcd, lcm, mpq
 
-from ..numeric.convert import ball
+from ..numeric.convert import ball, to_fmpq
 from ..numeric.curve import Tails
 from ..numeric.precision import plus_minus
+from .costs import multiplication_time, nats_to_bits
 from .partial_fractions import Term, WholePowers, partial_fractions, residue
 from .product import GammaFactor, Product
 
@@ -22,122 +26,183 @@ _MAX_POLES = 100_000
 _MAX_LADDERS = 2_000
 
 
-class Residues:
+class FiniteResidues:
+    """The partial fractions of a rational product."""
+
     def __init__(self, product: Product) -> None:
         self._product = product
         self._precision = 0
-        self._last = mpq(0)
-        self._terms: list[tuple[mpq, arb_poly, arb_poly]] = []
+        self._terms: list[tuple[arb, arb_poly, arb_poly]] = []
 
     def cost(self, w: arb, precision: int) -> float:
-        """About how many multiplications the first evaluation takes; infinite if there is none."""
-        product = self._product
-        if product.jumps or any(shape.denominator != 1 for _, shape in product.powers):
-            return math.inf
-        count = len(product.powers)
-        finite = count * (3 * float(sum(abs(shape) for _, shape in product.powers)) + 40)
-        if not product.gammas:
-            return finite
-        rising = [g for g in product.gammas if g.power > 0]
-        ladders = sum(g.scale * self._period for g in rising)
-        periods = self._periods(w, precision)
-        if ladders > _MAX_LADDERS or ladders * periods > _MAX_POLES:
-            return math.inf
-        order = max(g.power for g in rising)
-        steps = float(sum(g.scale * self._period for g in product.gammas))
-        per_pole = 60 + 3 * count * order + (steps + 4) * (8 + order * order)
-        start = len(product.gammas) * order * precision
-        return finite + float(ladders) * (periods * per_pole + start)
+        # The coefficients are exact, so their cost does not grow with the precision.
+        count, total = len(self._product.powers), float(self._product.decay)
+        exact = count * total * (1 + total / 150) + 3 * total
+        return 0.4 * exact + (4 * count + 0.3 * total) * multiplication_time(precision) + 30
+
+    def loss(self, w: arb) -> int:
+        return _likely_loss(self._product, w)
 
     def at(self, w: arb) -> Tails:
-        """The tails at the current precision; the balls show what cancelled."""
-        self._prepare(w)
+        if ctx.prec > self._precision:
+            self._precision = ctx.prec
+            self._terms = [
+                (-ball(t.rate), arb_poly(t.upper), arb_poly(t.density)) for t in self._exact
+            ]
         upper = density = arb(0)
-        exponential, position = arb(1), mpq(0)
-        factors: dict[mpq, arb] = {}
-        cut_upper = cut_density = arb(0)
-        final = self._last - self._period if self._product.gammas else math.inf
-        for rate, upper_polynomial, density_polynomial in self._terms:
-            gap, position = rate - position, rate
-            if gap not in factors:
-                factors[gap] = (-ball(gap) * w).exp()
-            exponential *= factors[gap]
-            upper_term = exponential * upper_polynomial(w)
-            density_term = exponential * density_polynomial(w)
-            upper += upper_term
-            density += density_term
-            if rate > final:
-                cut_upper += abs(upper_term)
-                cut_density += abs(density_term)
-        if self._product.gammas:
-            # Past every offset, the terms of each period are smaller by e^(−period·w) at least,
-            # apart from powers of logarithms, for which there is the factor 16.
-            remainder = 16 / (ball(self._period) * w).expm1().min(arb(1))
-            upper += plus_minus(cut_upper * remainder)
-            density += plus_minus(cut_density * remainder)
+        for exponent, upper_polynomial, density_polynomial in self._terms:
+            exponential = (exponent * w).exp()
+            upper += exponential * upper_polynomial(w)
+            density += exponential * density_polynomial(w)
         return Tails(1 - upper, upper, density)
-
-    @cached_property
-    def _period(self) -> mpq:
-        """The least shift of s that moves every Gamma function by a whole number."""
-        scales = [g.scale for g in self._product.gammas]
-        return mpq(
-            reduce(lcm, (c.denominator for c in scales)), reduce(gcd, (c.numerator for c in scales))
-        )
 
     @cached_property
     def _exact(self) -> list[Term]:
         return partial_fractions(self._product)
 
-    def _periods(self, w: arb, precision: int) -> float:
-        rates = self._product.rates
-        span = ball((rates[-1] - rates[0]) / self._period)
-        return float(span + 2 + precision * math.log(2) / (w * ball(self._period)))
 
-    def _prepare(self, w: arb) -> None:
-        if not self._product.gammas:
-            if ctx.prec > self._precision:
-                self._keep(self._exact)
-            return
-        periods = self._periods(w, ctx.prec)
-        first = self._product.rates[0]
-        if ctx.prec > self._precision or first + int(periods) * self._period > self._last:
-            self._last = first + math.ceil(1.02 * periods + 1) * self._period
-            self._keep(self._series())
+class _Ladder(NamedTuple):
+    """Σ w^j e^(−start·w) P_j(q) with q = e^(−period·w), over the poles start + k · period."""
 
-    def _keep(self, terms: list[Term]) -> None:
-        self._precision = ctx.prec
-        self._terms = [(t.rate, arb_poly(t.upper), arb_poly(t.density)) for t in terms]
+    start: arb
+    polynomials: list[arb_poly]
+    #: The last pole's rate, and the sizes of its coefficients as a polynomial in w.
+    end: arb
+    last: arb_poly
 
-    def _series(self) -> list[Term]:
+    @staticmethod
+    def of(start: mpq, period: mpq, rungs: list[list[arb]]) -> "_Ladder":
+        polynomials = [arb_poly(list(row)) for row in zip_longest(*rungs, fillvalue=arb(0))]
+        end = ball(start + (len(rungs) - 1) * period)
+        return _Ladder(ball(start), polynomials, end, arb_poly([abs(c) for c in rungs[-1]]))
+
+    def __call__(self, w: arb, q: arb, remainder: arb) -> arb:
+        total = arb_poly([polynomial(q) for polynomial in self.polynomials])(w)
+        cut = self.last(w) * (-self.end * w).exp() * remainder
+        return total * (-self.start * w).exp() + plus_minus(cut)
+
+
+class ResidueSeries:
+    """The residues of a product of whole powers and Gamma functions."""
+
+    def __init__(self, product: Product) -> None:
+        self._product = product
+        scales = [g.scale for g in product.gammas]
+        #: The least shift of s that moves every Gamma function by a whole number.
+        self._period = mpq(
+            reduce(lcm, (c.denominator for c in scales)), reduce(gcd, (c.numerator for c in scales))
+        )
+        self._span = float(min((product.rates[-1] - product.rates[0]) / self._period, _MAX_POLES))
+        self._precision = self._length = 0
+        self._ladders: list[tuple[_Ladder, _Ladder]] = []
+
+    def cost(self, w: arb, precision: int) -> float:
+        product = self._product
+        rising = [g for g in product.gammas if g.power > 0]
+        ladders = sum(g.scale * self._period for g in rising)
+        steps = sum(g.scale * self._period for g in product.gammas)
+        if steps > _MAX_LADDERS or ladders * self._rungs(w, precision) > _MAX_POLES:
+            return math.inf
+        order, count, unit = (
+            max(g.power for g in rising),
+            len(product.powers),
+            multiplication_time(precision),
+        )
+        total = float(sum(abs(shape) for _, shape in product.powers))
+        head = (
+            0.35 * count * total * (1 + total / 150)
+            + count * (25 + 6 * float(steps))
+            + total * unit
+        )
+        if order == 1:
+            per_pole = 5 + 0.7 * (count + float(steps)) + (0.4 + 0.06 * count) * unit
+        else:
+            per_pole = 25 + 0.5 * count * order + float(steps + 4) * (3 + 0.05 * order**2 * unit)
+        start = len(product.gammas) * (60 + 0.03 * order * precision * unit)
+        return head + float(ladders) * (self._rungs(w, precision) * per_pole + start)
+
+    def loss(self, w: arb) -> int:
+        return _likely_loss(self._product, w)
+
+    def at(self, w: arb) -> Tails:
+        rungs = self._rungs(w, ctx.prec)
+        if ctx.prec > self._precision or rungs > self._length:
+            self._precision, self._length = ctx.prec, math.ceil(1.05 * rungs)
+            self._ladders = list(self._series())
+        q = (-ball(self._period) * w).exp()
+        # Past every offset, each term is at most q times the one before. docs/proofs.rst (step 6)
+        # proves that for one log-Beta. Multiple poles add logarithms, hence the factor 16.
+        remainder = 16 / (1 - q)
+        upper = sum((ladder(w, q, remainder) for ladder, _ in self._ladders), arb(0))
+        density = sum((ladder(w, q, remainder) for _, ladder in self._ladders), arb(0))
+        return Tails(1 - upper, upper, density)
+
+    def _rungs(self, w: arb, precision: int) -> float:
+        return self._span + 2 + float(precision * math.log(2) / (w * ball(self._period)))
+
+    def _series(self) -> Iterator[tuple[_Ladder, _Ladder]]:
         product, period = self._product, self._period
         starts = [rate for rate, _ in product.powers]
         for offset, scale, power in product.gammas:
             if power > 0:
                 starts += [(offset + k) / scale for k in range(int(scale * period))]
-        ladders = {start % period: start for start in sorted(starts, reverse=True)}
         powers = WholePowers(product)
-        terms = []
-        for start in ladders.values():
-            rates = [start + k * period for k in range(int((self._last - start) / period) + 1)]
-            orders = [int(product.pole_order(rate)) for rate in rates]
-            while orders and orders[-1] <= 0:
-                orders.pop()
-            if not orders:
-                continue
-            length = max(orders)
-            regular = reduce(mul, (_regular_part(g, start, length) for g in product.gammas))
-            drift = (ball(period) * _drift(product)).exp()
-            for rate, order in zip(rates, orders, strict=False):
-                if order > 0:
-                    laurent = regular * arb_series(powers.expansion(rate, order), prec=order)
-                    terms.append(residue(rate, ball(rate), [laurent[k] for k in range(order)]))
-                regular = _step_left(regular, product, rate, period, length) * drift
-        return sorted(terms, key=lambda term: term.rate)
+        for start in {start % period: start for start in sorted(starts, reverse=True)}.values():
+            uppers, densities = zip(*self._climb(start, powers), strict=True)
+            yield (
+                _Ladder.of(start, period, list(uppers)),
+                _Ladder.of(start, period, list(densities)),
+            )
+
+    def _climb(self, start: mpq, powers: WholePowers) -> Iterator[tuple[list[arb], list[arb]]]:
+        """The coefficients in w of each pole's residues, up one ladder."""
+        product, period = self._product, self._period
+        # The order of the poles changes only until the last factor has joined in.
+        head = [start + k * period for k in range(int((product.rates[-1] - start) / period) + 2)]
+        orders = [int(product.pole_order(rate)) for rate in head]
+        length = max(1, *orders)
+        drift = sum(
+            (m * ball(c * period) * ball(c).log() for _, c, m in product.gammas), arb(0)
+        ).exp()
+        regular = reduce(mul, (_regular_part(g, start, length) for g in product.gammas))
+        if orders[-1] > 1:
+            orders += orders[-1:] * (self._length - len(orders))
+        rate = start
+        for order in orders:
+            if order > 0:
+                laurent = regular * arb_series(powers.expansion(rate, order), prec=order)
+                yield residue(rate, ball(rate), [laurent[k] for k in range(order)])[1:]
+            else:
+                yield [], []
+            regular = _step_left(regular, product, rate, period, length) * drift
+            rate += period
+        if orders[-1] == 1:  # The same for simple poles, with numbers in place of series.
+            value, pole, step = regular[0], to_fmpq(rate), to_fmpq(period)
+            factors = [(to_fmpq(a), to_fmpq(c), m, int(c * period)) for a, c, m in product.gammas]
+            for _ in range(self._length - len(orders)):
+                density = value * powers.value(pole)
+                yield [density / pole], [density]
+                ratio = fmpq(1)
+                for offset, scale, power, count in factors:
+                    for k in range(1, count + 1):
+                        ratio /= (offset - scale * pole - k) ** power
+                value, pole = value * ratio * drift, pole + step
 
 
-def _drift(product: Product) -> arb:
-    return sum((m * ball(c) * ball(c).log() for _, c, m in product.gammas), arb(0))
+def residues(product: Product) -> FiniteResidues | ResidueSeries | None:
+    """The routine for a product, if its singularities are all poles."""
+    if product.gammas and not product.jumps and all(s.denominator == 1 for _, s in product.powers):
+        return ResidueSeries(product)
+    return FiniteResidues(product) if product.is_rational else None
+
+
+def _likely_loss(product: Product, w: arb) -> int:
+    """About log₂ of the largest residue: each factor gives its rate over the rates' spread."""
+    mean = ball(product.rates[0] + product.rates[-1]) / 2
+    spread = ball(product.rates[-1] - product.rates[0]) / 9
+    if not spread > 0:
+        return 0
+    return nats_to_bits(ball(product.decay) * (mean / spread).log() - mean * w)
 
 
 def _regular_part(factor: GammaFactor, rate: mpq, length: int) -> arb_series:

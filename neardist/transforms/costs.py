@@ -1,0 +1,31 @@
+"""The time that a routine will take, so that the cheapest can be chosen.
+
+Every cost is in rough microseconds. The constants were fitted to timings of the papers' laws at 15
+to 1,000 digits; only their ratios matter, and a wrong one costs time, never a digit.
+"""
+
+import math
+
+from flint import arb
+
+from ..numeric.contour import contour_bits
+from .product import Product
+
+
+def multiplication_time(precision: int) -> float:
+    """The time of a real multiplication, relative to one of few digits."""
+    return 1 + (precision / 800) ** 1.6
+
+
+def nats_to_bits(nats: arb) -> int:
+    """A loss in natural logarithms, as a number of bits that is neither negative nor huge."""
+    return int(min(max(float(nats), 0), 1e9) / math.log(2))
+
+
+def contour_cost(product: Product, bits: int) -> float:
+    logarithms = sum(shape.denominator != 1 for _, shape in product.powers)
+    functions = len(product.gammas) * (20 + bits / 50) + logarithms * 2
+    per_node = 11 + 0.4 * len(product.powers) + functions
+    # The closer a law is to a normal one, the fewer nodes it needs.
+    nodes = bits * (0.25 + 0.75 / (1 + float(product.decay) / (0.4 * bits)))
+    return (nodes + 15) * per_node * multiplication_time(contour_bits(bits))
