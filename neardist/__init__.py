@@ -32,6 +32,8 @@ __version__ = "0.1.0"
 
 #: These modules are imported when one of their names is first used, so that a command starts fast.
 _ON_DEMAND = {
+    "tables.verification": ["verify", "verify_published"],
+    "tables.building": ["tabulate"],
     "approximations.distance": ["proximity"],
     "approximations.fourier": ["gil_pelaez"],
     "inference.designs": ["BalancedDesign"],
@@ -43,6 +45,8 @@ if _TYPE_CHECKING:
     from .approximations.fourier import gil_pelaez
     from .inference.designs import BalancedDesign
     from .proofs.enclosure import enclose
+    from .tables.building import tabulate
+    from .tables.verification import verify, verify_published
 
 __all__ = [
     "GIG",
@@ -74,7 +78,10 @@ __all__ = [
     "moschopoulos",
     "near_exact",
     "proximity",
+    "tabulate",
     "tricomi_erdelyi",
+    "verify",
+    "verify_published",
 ]
 
 

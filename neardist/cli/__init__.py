@@ -1,5 +1,6 @@
 """The ``neardist`` command."""
 
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -16,6 +17,8 @@ _COMMANDS = {
     "pdf": "evaluate",
     "ppf": "evaluate",
     "isf": "evaluate",
+    "verify": "verifying",
+    "table": "tabulating",
 }
 
 BAD_INPUT = 2
@@ -46,6 +49,9 @@ def neardist() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. Every refusal is one line on standard error."""
+    for stream in (sys.stdout, sys.stderr):  # A console without Λ must still get its numbers.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         return neardist.main(arguments, "neardist", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
@@ -57,8 +63,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _refuse(str(error), BAD_INPUT)
     except PrecisionError as error:
         return _refuse(str(error), NO_PRECISION)
-    except click.Abort:
-        return _refuse("interrupted", INTERRUPTED)
+    except click.Abort as error:
+        return _refuse("; ".join(["interrupted", *error.args]), INTERRUPTED)
 
 
 def _refuse(message: str, status: int) -> int:

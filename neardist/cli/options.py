@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import click
@@ -32,12 +33,29 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def parameter_option(name: str, parameter: Parameter) -> click.Option:
+def parameter_option(name: str, parameter: Parameter, required: bool = True) -> click.Option:
     """A law's parameter as a flag. It is passed on as text, for the law to check."""
-    metavar = "|".join(parameter.choices) or ("X,X,..." if parameter.many else "X")
-    return click.Option(
-        [flag(name)], metavar=metavar, help=parameter.help, required=not parameter.optional
+    metavar = "WORD" if parameter.choices else "X,X,..." if parameter.many else "X"
+    help = parameter.help + (
+        f" One of {', '.join(parameter.choices)}." if parameter.choices else ""
     )
+    needed = required and not parameter.optional
+    return click.Option([flag(name)], metavar=metavar, help=help, required=needed)
+
+
+def stacked(*options: Callable) -> Callable:
+    """Several options as one decorator."""
+    return lambda command: reduce(lambda f, option: option(f), reversed(options), command)
+
+
+reader_options = stacked(
+    click.option("--encoding", metavar="NAME", help="The file's code page, such as cp1250."),
+    click.option(
+        "--delimiter", metavar="WORD", help="comma, semicolon, tab, bar, aligned or space."
+    ),
+    click.option("--decimal", metavar="WORD", help="The decimal mark: point or comma."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+)
 
 
 class LawGroup(click.Group):

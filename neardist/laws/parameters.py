@@ -61,6 +61,7 @@ class Parameter:
     many: bool = False
     optional: bool = False
     choices: tuple[str, ...] = ()
+    whole: bool = False
 
     def read(self, value: Any, name: str) -> Any:
         if value is None and self.optional:
@@ -88,7 +89,7 @@ def count(help: str, *, minimum: int = 1, maximum: int = MAX_COUNT, many: bool =
     def read(value: Number, name: str) -> sympy.Integer:
         return sympy.Integer(whole(value, name, minimum, maximum))
 
-    return Parameter(help, read, many).field()
+    return Parameter(help, read, many, whole=True).field()
 
 
 def number(help: str, allowed: Range, *, many: bool = False, optional: bool = False) -> Any:

@@ -61,6 +61,13 @@ def lookup(name: str) -> Entry:
     raise ValueError(f"law must be one of {', '.join(sorted(LAWS))}; got {show(name)}")
 
 
+def entry_of(law: object) -> Entry:
+    """The entry of a name or of a class."""
+    if not isinstance(law, str | type):
+        raise TypeError(f"law must be a name, such as 'wilks', or a class; got {show(law)}")
+    return lookup(law if isinstance(law, str) else law.__name__)
+
+
 def split_list(text: str, name: str) -> list[str]:
     """The entries of a list typed with commas or spaces, in brackets or not."""
     inner = text.strip().lstrip("[({").rstrip("])}").strip()

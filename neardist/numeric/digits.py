@@ -45,7 +45,7 @@ def bound_text(value: mpmath.mpf, digits: int, up: bool) -> str:
         scaled = from_mpmath(value) * arb(10) ** shift
         figures = str((scaled.upper().ceil() if up else scaled.lower().floor()).unique_fmpz())
     # A carry gives 10…0 with one figure too many, which is dropped without loss.
-    return _placed(
+    return placed(
         figures[:digits] if figures.rstrip("0") == "1" else figures, len(figures) - 1 - shift
     )
 
@@ -59,10 +59,10 @@ def _round(value: mpmath.mpf, digits: int, spare: int) -> tuple[str, bool]:
     kept, rest = divmod(mpz(figures[: digits + spare].ljust(digits + spare, "0")), unit)
     tie = abs(2 * rest - unit) < 20
     shown = str(kept + (kept % 2 if tie else int(2 * rest > unit)))
-    return sign + _placed(shown[:digits], exponent + len(shown) - digits), tie
+    return sign + placed(shown[:digits], exponent + len(shown) - digits), tie
 
 
-def _placed(figures: str, exponent: int) -> str:
+def placed(figures: str, exponent: int) -> str:
     """Significant figures with the first in the place of 10^exponent."""
     if not -5 <= exponent < len(figures):
         return f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{exponent}"

@@ -38,8 +38,7 @@ class Wilks(BetaProductLaw):
         >>> mpmath.nstr(Wilks(3, 12, 3).correction_factor("0.1"), 8)
         '1.718216'
         """
-        p, h, e = int(self.p), int(self.df_hypothesis), int(self.df_error)
-        exact, bartlett = self.neg_log(), Gamma(half(p * h), (e - half(p - h + 1)) / 2)
+        exact, bartlett = self.neg_log(), self._bartlett()
         target = target_bits(dps)
 
         def factor(level: Point, bits: int) -> arb:
@@ -51,6 +50,10 @@ class Wilks(BetaProductLaw):
         return elementwise(
             lambda p: precise(partial(factor, p), target), probability, "probability"
         )
+
+    def _bartlett(self) -> Gamma:
+        p, h, e = int(self.p), int(self.df_hypothesis), int(self.df_error)
+        return Gamma(half(p * h), (e - half(p - h + 1)) / 2)
 
     def _check(self) -> None:
         at_least("df_error", self.df_error, self.p, "p")

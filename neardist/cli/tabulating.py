@@ -1,0 +1,51 @@
+"""``neardist table LAW ...``."""
+
+from typing import Any
+
+import click
+
+from ..laws.registry import Entry
+from ..tables.building import FORMATS, tabulate
+from ..tables.cells import SETTINGS
+from .batch import Batch, batch_options
+from .options import LawGroup, digits_option, parameter_option
+
+_SUMMARY = "A correctly rounded table over a grid of parameters."
+_GRID = """A flag takes one value, a list such as 0.05,0.01, or a range such as 3:6 or 10:100:5.
+Where a parameter is itself a list, semicolons separate its values: --sizes '2,3;2,4'.
+
+A cell that fails is reported, the others go on, and the exit status is 1."""
+
+#: The failures that are listed one by one.
+_SHOWN_FAILURES = 20
+
+
+def _command(entry: Entry) -> click.Command:
+    @click.command(
+        entry.name,
+        help=f"{_SUMMARY}\n\n{entry.summary}\n\n{_GRID}",
+        params=[
+            *(parameter_option(*item) for item in entry.parameters.items()),
+            *(parameter_option(*item, required=False) for item in SETTINGS.items()),
+        ],
+    )
+    @digits_option()
+    @batch_options(FORMATS)
+    def command(digits: int, **flags: Any) -> int:
+        batch = Batch(flags, FORMATS)
+        with batch.running() as running:
+            result = tabulate(entry.name, digits=digits, **running, **flags)
+        failures = result.failures
+        if len(failures) == len(result.cells):
+            raise ValueError(f"no cell could be computed: {failures[0].error}")
+        batch.emit(result)
+        for failure in failures[:_SHOWN_FAILURES]:
+            click.echo(f"neardist: {failure.cell.describe()}: {failure.error}", err=True)
+        if len(failures) > _SHOWN_FAILURES:
+            click.echo(f"neardist: {len(failures)} cells failed in all", err=True)
+        return int(bool(failures))
+
+    return command
+
+
+table = LawGroup("table", _SUMMARY, _command)

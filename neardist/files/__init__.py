@@ -1,0 +1,1 @@
+"""Users' files: one reader for tables and data as people save them, and safe writing."""

@@ -1,0 +1,1 @@
+"""Verifying printed tables, and building new ones."""

@@ -1,0 +1,213 @@
+"""`tabulate`: a correctly rounded table over a grid of parameters."""
+
+import json
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice, product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..files.writing import as_csv, as_html, as_latex, as_rst, as_text, rst_text, write_whole
+from ..laws.parameters import Parameter, one_of
+from ..laws.registry import entry_of, split_list
+from ..numeric.convert import exact, is_list, show, whole
+from ..numeric.digits import MAX_SHOWN_DIGITS, correctly_rounded
+from .cells import Cell, canonical, columns_of
+from .layouts import FORMAT, FORMAT_COLUMN
+from .runner import Failure, Runner, Task
+
+MAX_CELLS = 1_000_000
+FORMATS = {"text": ".txt", "csv": ".csv", "json": ".json", "latex": ".tex", "rst": ".rst"}
+
+#: A wider table would not fit a page, so it is laid out with one cell a row.
+_MAX_COLUMNS = 12
+
+
+class Entry(NamedTuple):
+    """A cell, with its value as text, or with the reason why it has none."""
+
+    cell: Cell
+    value: str
+    error: str
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """Values over a grid. CSV and JSON have one cell a row; the other forms are laid out wide."""
+
+    cells: Sequence[Entry]
+    digits: int
+
+    @property
+    def failures(self) -> list[Entry]:
+        return [entry for entry in self.cells if entry.error]
+
+    def __repr__(self) -> str:
+        return self.to_text().rstrip()
+
+    def _repr_html_(self) -> str:
+        return as_html(self._wide(), self._caption())
+
+    def to_text(self) -> str:
+        return f"{self._caption()}\n{as_text(self._wide())}"
+
+    def to_latex(self) -> str:
+        return f"% {self._caption()}\n{as_latex(self._wide())}"
+
+    def to_rst(self) -> str:
+        rows = [list(map(rst_text, row)) for row in self._wide()]
+        return f"{rst_text(self._caption())}\n\n{as_rst(rows)}"
+
+    def to_csv(self) -> str:
+        """The form that `verify` reads. A cell that failed is left empty."""
+        names = self._names()
+        rows = ([c.law, *(c[n] for n in names), value, str(FORMAT)] for c, value, _ in self.cells)
+        return as_csv([["law", *names, "printed", FORMAT_COLUMN], *rows])
+
+    def to_json(self) -> str:
+        cells = [
+            dict(cell.values) | ({"error": error} if error else {"value": value})
+            for cell, value, error in self.cells
+        ]
+        law = self.cells[0].cell.law
+        return (
+            json.dumps(
+                {"format": FORMAT, "law": law, "digits": self.digits, "cells": cells}, indent=2
+            )
+            + "\n"
+        )
+
+    def write(self, path: str | os.PathLike, format: str | None = None) -> None:
+        """Write the table whole or not at all. The format follows the file's ending by default."""
+        write_whole(path, getattr(self, f"to_{format_for(path, format, FORMATS)}")())
+
+    def _names(self) -> list[str]:
+        used = {name for entry in self.cells for name, _ in entry.cell.values}
+        return [name for name in columns_of(entry_of(self.cells[0].cell.law)) if name in used]
+
+    def _levels(self) -> dict[str, list[str]]:
+        return {
+            n: list(dict.fromkeys(entry.cell[n] for entry in self.cells)) for n in self._names()
+        }
+
+    def _caption(self) -> str:
+        fixed = (f"{name} = {v[0]}" for name, v in self._levels().items() if len(v) == 1)
+        return f"{self.cells[0].cell.law}: {', '.join(fixed)}"
+
+    def _wide(self) -> list[list[str]]:
+        """The last parameter that varies, and fits, runs across; the others run down."""
+        levels = {name: values for name, values in self._levels().items() if len(values) > 1}
+        fitting = [
+            name for name, values in levels.items() if len(values) <= _MAX_COLUMNS and all(values)
+        ]
+        across = fitting[-1] if fitting and len(levels) > 1 else ""
+        down = [name for name in levels if name != across]
+        rows: dict[tuple[str, ...], dict[str, str]] = {}
+        for cell, value, _ in self.cells:
+            rows.setdefault(tuple(cell[name] or "-" for name in down), {})[cell[across]] = value
+        headings = levels.get(across, [""])
+        header = [*down, *(f"{across}={h}" if across else "printed" for h in headings)]
+        return [
+            header,
+            *([*key, *(row.get(h) or "-" for h in headings)] for key, row in rows.items()),
+        ]
+
+
+def format_for(path: str | os.PathLike, format: str | None, formats: Mapping[str, str]) -> str:
+    if format is not None:
+        return one_of(format, "format", list(formats))
+    for name, ending in formats.items():
+        if Path(path).suffix.lower() == ending:
+            return name
+    raise ValueError(
+        f"the file must end in {', '.join(formats.values())}, or a format must be given; "
+        f"got {show(os.fspath(path))}"
+    )
+
+
+def tabulate(
+    law: Any,
+    *,
+    digits: int = 15,
+    jobs: int | None = None,
+    executor: Any = None,
+    resume: str | os.PathLike | bool | None = None,
+    progress: bool = True,
+    **grid: Any,
+) -> Table:
+    """Values over every combination of some parameters, correctly rounded to ``digits``.
+
+    ``law`` is a name or a class. Each keyword is one of its parameters, or ``prob``, ``x``,
+    ``quantity``, ``method`` or a method's option. It takes one value, a list of values, or text
+    such as "3:6" and "0.05,0.01". A cell that fails is listed in ``failures``; the others go on.
+
+    >>> tabulate("wilks", p=3, df_hypothesis=12, df_error=[3, 4], prob=[0.1, 0.05],
+    ...          quantity="correction_factor", digits=4)
+    wilks: p = 3, df_hypothesis = 12, method = exact, quantity = correction_factor
+    df_error  prob=0.1  prob=0.05
+    3         1.718     1.790
+    4         1.382     1.410
+    """
+    entry, count = entry_of(law), whole(digits, "digits", 1, MAX_SHOWN_DIGITS)
+    parameters = columns_of(entry)
+    for name in grid.keys() - parameters.keys():
+        raise ValueError(f"the law {entry.name} has no parameter {name}")
+    axes = {n: _axis(grid[n], n, p) for n, p in parameters.items() if grid.get(n) is not None}
+    if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
+        raise ValueError(f"a table must have at most {MAX_CELLS:,} cells; got {size:,}")
+    combinations = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+    cells = list(dict.fromkeys(Cell.of(entry, values) for values in combinations))
+    for name in (name for cell in cells for name in cell.missing()):
+        raise ValueError(f"the table needs values of {name}")
+    for name in axes.keys() - {name for cell in cells for name, _ in cell.values}:
+        raise ValueError(f"{name} has no use with this method and quantity")
+    tasks = [Task(rounded_value, cell, (count,)) for cell in cells]
+    outcomes = Runner(jobs, executor, resume, progress).run(tasks)
+    entries = [
+        Entry(cell, "", outcome.message)
+        if isinstance(outcome, Failure)
+        else Entry(cell, outcome[0], "")
+        for cell, outcome in zip(cells, outcomes, strict=True)
+    ]
+    return Table(entries, count)
+
+
+def rounded_value(cell: Cell, digits: int) -> list[str]:
+    function = cell.function()
+    return correctly_rounded(lambda dps: [function(dps)], digits)
+
+
+def _axis(given: Any, name: str, parameter: Parameter) -> list[str]:
+    """The values that one parameter takes, checked, and as text."""
+    # Plain numbers of terms are alternatives, as for a scalar; only a nested list is a pair.
+    listed = parameter.many and name != "terms"
+    if isinstance(given, str) and listed:
+        values: list[Any] = [split_list(text, name) for text in given.split(";")]
+    elif isinstance(given, str):
+        values = [value for text in split_list(given, name) for value in _range(text, name)]
+    else:
+        values = list(islice(given, MAX_CELLS + 1)) if is_list(given) else [given]
+        if listed and not any(map(is_list, values)):
+            values = [values]
+    if parameter.many:
+        values = [value if is_list(value) else [value] for value in values]
+    if not 0 < len(values) <= MAX_CELLS:
+        raise ValueError(f"{name} must have between 1 and {MAX_CELLS:,} values")
+    return [canonical(value, name, parameter) for value in values]
+
+
+def _range(text: str, name: str) -> Sequence[Any]:
+    """first:last or first:last:step, with both ends included."""
+    if ":" not in text:
+        return [text]
+    parts = text.split(":")
+    first, last, step = (exact(part, name) for part in [*parts, "1"][:3])
+    if len(parts) > 3 or step <= 0 or last < first:
+        raise ValueError(
+            f"{name} must be a range first:last or first:last:step that rises; got {show(text)}"
+        )
+    if (last - first) / step >= MAX_CELLS:
+        raise ValueError(f"{name} must have at most {MAX_CELLS:,} values; got {show(text)}")
+    return [first + k * step for k in range(int((last - first) / step) + 1)]

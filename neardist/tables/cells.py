@@ -1,0 +1,169 @@
+"""One cell of a table: a law, a method and a quantity, and how its value is computed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+import mpmath
+from flint import arb
+from gmpy2 import mpq, mpz, remove
+
+from ..approximations.distance import proximity
+from ..approximations.methods import ASYMPTOTIC, NEAR_EXACT, by_name
+from ..laws.law import Law
+from ..laws.parameters import Parameter, one_of
+from ..laws.registry import Entry, lookup
+from ..laws.unit import UnitLaw
+from ..numeric.convert import Number, ball, exact, show, whole
+from ..numeric.precision import precise, target_bits
+from ..statistics.wilks import Wilks
+
+#: Each quantity, with the column that holds its argument.
+QUANTITIES = {
+    "quantile": "prob",
+    "upper_quantile": "prob",
+    "neg_log_quantile": "prob",
+    "correction_factor": "prob",
+    "cdf": "x",
+    "sf": "x",
+    "pdf": "x",
+    "level_error": "prob",
+    "cdf_at_exact_quantile": "prob",
+    "delta1": None,
+    "delta2": None,
+}
+#: Each method, with the column that holds its option.
+METHODS = {"exact": None} | NEAR_EXACT | ASYMPTOTIC
+
+
+def _probability(value: Number, name: str) -> mpq:
+    if not 0 <= (number := exact(value, name)) <= 1:
+        raise ValueError(f"{name} must be between 0 and 1; got {show(value)}")
+    return number
+
+
+def _words(help: str, options: Mapping[str, Any]) -> Parameter:
+    return Parameter(help, lambda v, name: one_of(v, name, list(options)), choices=tuple(options))
+
+
+def _count(help: str, many: bool = False) -> Parameter:
+    return Parameter(help, lambda v, name: whole(v, name, 1, 10**6), many, whole=True)
+
+
+#: The columns that every law has, beside those of its own parameters.
+SETTINGS = {
+    "method": _words("The exact law (the default), or an approximation.", METHODS),
+    "moments": _count("The moments that the method 'mixture' matches."),
+    "terms": _count("The terms that a truncated series keeps; one number, or one a side.", True),
+    "root": _count("The root of the method 'gnig'."),
+    "quantity": _words("What the cells hold; by default the quantile.", QUANTITIES),
+    "prob": Parameter("The probability.", _probability),
+    "x": Parameter("The argument of cdf, sf or pdf.", exact),
+}
+
+
+def columns_of(entry: Entry) -> dict[str, Parameter]:
+    return {**entry.parameters, **SETTINGS}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """What a cell stands for. ``values`` are plain text, to be sent and stored as they are."""
+
+    law: str
+    values: tuple[tuple[str, str], ...]
+
+    @staticmethod
+    def of(entry: Entry, values: Mapping[str, str]) -> "Cell":
+        """The cell with the defaults filled in, and without options that its method lacks."""
+        full = {"method": "exact", "quantity": "quantile", **values}
+        needed = {"method", "quantity", METHODS[full["method"]], QUANTITIES[full["quantity"]]}
+        names = [name for name in columns_of(entry) if name in entry.parameters or name in needed]
+        return Cell(entry.name, tuple((name, full[name]) for name in names if name in full))
+
+    def __getitem__(self, name: str) -> str:
+        return dict(self.values).get(name, "")
+
+    def missing(self) -> list[str]:
+        """The columns that the cell needs and lacks."""
+        own = [name for name, p in lookup(self.law).parameters.items() if not p.optional]
+        return [name for name in [*own, QUANTITIES[self["quantity"]]] if name and not self[name]]
+
+    def describe(self) -> str:
+        shown = ((k, v) for k, v in self.values if v not in ("exact", "quantile"))
+        return ", ".join(v if k in ("method", "quantity") else f"{k}={v}" for k, v in shown)
+
+    def exact_law(self) -> Law:
+        return lookup(self.law).build(dict(self.values))
+
+    def argument(self) -> str:
+        return self[QUANTITIES[self["quantity"]] or ""]
+
+    def function(self) -> Callable[[int], mpmath.mpf]:
+        """The cell's value as a function of the number of digits."""
+        law, x, quantity = self.exact_law(), self.argument(), self["quantity"]
+        terms = self["terms"].split()
+        options = {
+            "moments": self["moments"],
+            "root": self["root"],
+            "terms": terms[0] if len(terms) == 1 else terms,
+        }
+        used = by_name(law, self["method"], **{k: v for k, v in options.items() if v})
+        if quantity in ("delta1", "delta2"):
+            return lambda dps: getattr(proximity(law, used, digits=dps), quantity)
+        if quantity in ("level_error", "cdf_at_exact_quantile"):
+            level = _probability(x, "prob")
+            if not 0 < level < 1:
+                raise ValueError(f"prob must be above 0 and below 1 for {quantity}; got {x}")
+            laws, less = ((law, used), level) if quantity == "level_error" else ((used, law), 0)
+            return lambda dps: precise(partial(_crossed, *laws, level, less), target_bits(dps))
+        if quantity == "correction_factor":
+            if not isinstance(used, Wilks):
+                raise ValueError("the quantity correction_factor needs the exact Wilks law")
+            return lambda dps: used.correction_factor(x, dps=dps)
+        target, name = plain_function(used, quantity)
+        return lambda dps: getattr(target, name)(x, dps=dps)
+
+
+def plain_function(law: Law, quantity: str) -> tuple[Law, str]:
+    """The law, and the name of its function, that give a quantile or a probability."""
+    if quantity != "neg_log_quantile":
+        return law, {"quantile": "ppf", "upper_quantile": "isf"}.get(quantity, quantity)
+    if not isinstance(law, UnitLaw):
+        raise ValueError("the quantity neg_log_quantile needs a law on (0, 1)")
+    return law.neg_log(), "ppf"
+
+
+def _crossed(measuring: Law, cutting: Law, level: mpq, less: mpq | int, bits: int) -> arb:
+    """One law's c.d.f. at another's quantile, as its distance from ``less``."""
+    if measuring is cutting:
+        return ball(level - less)
+    if isinstance(measuring, UnitLaw) and isinstance(cutting, UnitLaw):
+        w = cutting.neg_log()._upper_quantile(level, bits)
+        value = measuring._curve("auto", bits).at(w, bits).upper
+    else:
+        value = (
+            measuring._curve("auto", bits).at(cutting._upper_quantile(1 - level, bits), bits).lower
+        )
+    return abs(value - ball(less)) if less else value
+
+
+def canonical(value: Any, name: str, parameter: Parameter) -> str:
+    """A checked value as the plain text that a cell stores: a list is separated by spaces."""
+    read = parameter.read(value, name)
+    return " ".join(map(plain_text, read)) if parameter.many else plain_text(read)
+
+
+def plain_text(value: Any) -> str:
+    """A word; or a number, as a decimal if that is exact and as a fraction if not."""
+    if isinstance(value, str):
+        return value
+    number = exact(value)
+    rest, twos = remove(number.denominator, 2)
+    rest, fives = remove(rest, 5)
+    if rest != 1 or number.denominator == 1:
+        return str(number)
+    places = max(twos, fives)
+    return str(Decimal(f"{number * mpz(10) ** places}e-{places}")).lower()

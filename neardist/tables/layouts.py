@@ -1,0 +1,226 @@
+"""Reading a table of printed values: one cell a row, or in the wide layout of a printed page."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from ..files.numerals import is_empty, readings
+from ..files.reading import Sheet, folded, read_sheet
+from ..files.source import FileError, Source
+from ..files.splitting import Row
+from ..laws.parameters import Parameter, one_of
+from ..laws.registry import LAWS, Entry, lookup, split_list
+from ..numeric.convert import exact, is_list, show
+from .cells import SETTINGS, Cell, canonical, columns_of, plain_text
+
+#: The version of the CSV that `tabulate` writes, and the column that holds it.
+FORMAT = 1
+FORMAT_COLUMN = "neardist_format"
+
+_KNOWN = {
+    "printed",
+    "law",
+    FORMAT_COLUMN,
+    *SETTINGS,
+    *(n for e in LAWS.values() for n in e.parameters),
+}
+_ALIASES = {"probability": "prob"}
+
+
+class Claim(NamedTuple):
+    """A printed value, with what it stands for and where."""
+
+    cell: Cell
+    printed: Decimal
+    line: int
+    column: int
+
+
+def read_claims(
+    source: Source,
+    law: Entry | None,
+    constants: Mapping[str, Any],
+    rows: str | None = None,
+    columns: str | None = None,
+    **reader: Any,
+) -> tuple[list[Claim], Sheet]:
+    sheet = read_sheet(source, lambda cells: _is_header(cells, wide=bool(columns)), **reader)
+    layout = _Layout(
+        sheet, law, constants, rows and column_name(rows), columns and column_name(columns)
+    )
+    claims = list(layout.claims())
+    if not claims:
+        raise FileError(sheet.name, "the table has no printed values")
+    if empty := len(sheet.rows) * len(layout.printed) - len(claims):
+        sheet.notes.append(f"Empty cells that were passed over: {empty}.")
+    return claims, sheet
+
+
+def column_name(title: str) -> str:
+    name = re.sub(r"[ -]", "_", folded(title).lstrip("#").strip())
+    return _ALIASES.get(name, name)
+
+
+def _is_header(cells: Sequence[str], wide: bool) -> bool:
+    """A row with the column printed, or one of parameters' names and values."""
+    filled = [cell for cell in cells if cell]
+    named = [column_name(re.split(r"[\\/=]", cell)[0]) in _KNOWN for cell in filled]
+    if "printed" in map(column_name, filled):
+        return all(named) or sum(named) > 1 or len(filled) < 4
+    usable = sum(name or bool(readings(cell)) for name, cell in zip(named, filled, strict=True))
+    return len(filled) > 1 and usable >= len(filled) - wide and (wide or any(named))
+
+
+class _Layout:
+    """Which columns hold parameters, and which hold printed values and under what heading."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        law: Entry | None,
+        constants: Mapping[str, Any],
+        rows: str | None,
+        columns: str | None,
+    ) -> None:
+        self._sheet = sheet
+        names = [column_name(title) for title in sheet.header.cells]
+        first = next(
+            k for k in range(len(names)) if any(r.cells[k] for r in [sheet.header, *sheet.rows])
+        )
+        corner = [column_name(part) for part in re.split(r"[\\/]", sheet.header.cells[first])]
+        if len(corner) == 2 and _KNOWN.issuperset(corner):
+            rows, columns = rows or corner[0], columns or corner[1]
+        if rows and rows not in names:
+            names[first] = rows
+        for k, name in enumerate(names):
+            if name in _KNOWN and name in names[:k]:
+                raise FileError(sheet.place(sheet.header, k), f"there are two columns named {name}")
+        self._check_format(names)
+        self._entry = self._law(law, names)
+        self._parameters = columns_of(self._entry)
+        self._named = {name: k for k, name in enumerate(names) if name in self._parameters}
+        self._constants = self._read_constants(constants)
+        for name in filter(None, (rows, columns)):
+            one_of(name, "rows and columns", list(self._parameters))
+        #: For each column of printed values, the parameter that its heading sets, and the heading.
+        self.printed: dict[int, tuple[str, str] | None] = (
+            {names.index("printed"): None} if "printed" in names else self._headings(names, columns)
+        )
+        scalars = [k for name, k in self._named.items() if not self._parameters[name].many]
+        headings = [heading[1] for heading in self.printed.values() if heading]
+        self._number = sheet.numerals([*scalars, *self.printed], headings)
+
+    def claims(self) -> Iterator[Claim]:
+        sheet = self._sheet
+        headings = {
+            k: {h[0]: self._value(h[0], h[1], sheet.header, k)} if h else {}
+            for k, h in self.printed.items()
+        }
+        for row in sheet.rows:
+            present = [k for k in self.printed if not is_empty(row.cells[k])]
+            given = {
+                name: self._value(name, row.cells[k], row, k)
+                for name, k in self._named.items()
+                if present and not is_empty(row.cells[k])
+            }
+            for k in present:
+                cell = Cell.of(self._entry, self._constants | given | headings[k])
+                for name in cell.missing():
+                    if name in self._named:
+                        raise FileError(sheet.place(row, self._named[name]), "the cell is empty")
+                    raise self._absent(name)
+                try:
+                    yield Claim(cell, self._number(row.cells[k]), row.line, k + 1)
+                except ValueError as error:
+                    raise FileError(sheet.place(row, k), str(error)) from error
+
+    def _value(self, name: str, text: str, row: Row, column: int) -> str:
+        """A cell as plain text. Whether a law allows that number is left to the cell's own run."""
+        parameter = self._parameters[name]
+        try:
+            if parameter.choices:
+                spelled = {column_name(option): option for option in parameter.choices}
+                return parameter.read(spelled.get(column_name(text), text), name)
+            if name == "root":  # It may say how many there are, as in "1 of 2".
+                text = text.split(" of ")[0]
+            items = self._items(text, name, parameter) if parameter.many else [text]
+            return " ".join(
+                plain_text(exact(i if "/" in i else self._number(i), name)) for i in items
+            )
+        except ValueError as error:
+            raise FileError(self._sheet.place(row, column), str(error)) from error
+
+    def _items(self, text: str, name: str, parameter: Parameter) -> list[str]:
+        if self._number.decimal_comma and not parameter.whole:
+            text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+        # Inside a list, 1.234 is never a thousand and more; an exponent says so.
+        return [item + "e0" * item.replace(".", "").isdigit() for item in split_list(text, name)]
+
+    def _headings(self, names: list[str], across: str | None) -> dict[int, tuple[str, str] | None]:
+        header = self._sheet.header
+        known = {**self._named, **self._constants}
+        lacking = [n for n in Cell.of(self._entry, self._constants).missing() if n not in known]
+        headings: dict[int, tuple[str, str] | None] = {}
+        for k, title in enumerate(header.cells):
+            name, sign, value = title.rpartition("=")
+            if names[k] in _KNOWN or not (title or any(row.cells[k] for row in self._sheet.rows)):
+                continue
+            variable = (
+                column_name(name) if sign else across or (lacking[0] if len(lacking) == 1 else "")
+            )
+            if variable not in self._parameters or not (sign or across or readings(title)):
+                raise FileError(
+                    self._sheet.place(header, k),
+                    f"{show(title)} is not a column of the law {self._entry.name}, and there is "
+                    "no column named printed. For a wide table, say with --rows and --columns "
+                    "which parameters run down and across it",
+                )
+            if variable in known:
+                raise FileError(self._sheet.place(header, k), f"{variable} is given twice")
+            headings[k] = variable, value.strip()
+        if not headings:
+            raise FileError(
+                f"{self._sheet.name}, line {header.line}", "there is no column named printed"
+            )
+        return headings
+
+    def _read_constants(self, constants: Mapping[str, Any]) -> dict[str, str]:
+        read = {}
+        for name, value in constants.items():
+            if name not in self._parameters:
+                raise ValueError(f"the law {self._entry.name} has no parameter {name}")
+            if name in self._named:
+                place = self._sheet.place(self._sheet.header, self._named[name])
+                raise FileError(place, f"{name} is given both as this column and as a constant")
+            parameter = self._parameters[name]
+            if parameter.many and not is_list(value):
+                value = split_list(value, name) if isinstance(value, str) else [value]
+            read[name] = canonical(value, name, parameter)
+        return read
+
+    def _law(self, law: Entry | None, names: list[str]) -> Entry:
+        for row in self._sheet.rows if "law" in names else ():
+            place = self._sheet.place(row, names.index("law"))
+            try:
+                own = lookup(row.cells[names.index("law")])
+            except ValueError as error:
+                raise FileError(place, str(error)) from error
+            if own is not (law := law or own):
+                raise FileError(place, f"the law here is {own.name}, not {law.name}")
+        if law is None:
+            raise ValueError(f"name the table's law with --law: one of {', '.join(sorted(LAWS))}")
+        return law
+
+    def _check_format(self, names: list[str]) -> None:
+        for row in self._sheet.rows if FORMAT_COLUMN in names else ():
+            k = names.index(FORMAT_COLUMN)
+            if FORMAT not in readings(row.cells[k]).values():
+                raise FileError(self._sheet.place(row, k), "this table needs a newer neardist")
+
+    def _absent(self, name: str) -> FileError:
+        return FileError(
+            f"{self._sheet.name}, line {self._sheet.header.line}",
+            f"there is no column named {name}; add one, or give a constant with "
+            f"--{name.replace('_', '-')}",
+        )

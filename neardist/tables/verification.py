@@ -1,0 +1,103 @@
+"""`verify`: which digits of a printed table are right."""
+
+import os
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from ..files.source import Source
+from ..laws.registry import entry_of
+from ..numeric.convert import whole
+from ..numeric.digits import MAX_SHOWN_DIGITS, placed
+from .judging import FAILED, Judgement, judge
+from .layouts import Claim, read_claims
+from .published import published_tables
+from .report import Finding, Report, Section
+from .runner import Failure, Runner, Task
+
+
+def verify(
+    file: Source,
+    law: Any = None,
+    *,
+    rows: str | None = None,
+    columns: str | None = None,
+    digits: int | None = None,
+    prove: bool = False,
+    jobs: int | None = None,
+    executor: Any = None,
+    resume: str | os.PathLike | bool | None = None,
+    progress: bool = True,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    **constants: Any,
+) -> Report:
+    """Recompute each value of a table, and report which are right.
+
+    ``law`` is a name, such as "wilks", or a class. Each of its parameters, and ``prob``, is a
+    column or a keyword; the values are in the column ``printed``. For a wide table, ``rows`` and
+    ``columns`` name the parameters that run down and across it. ``digits`` is the least number of
+    digits of each right value. With ``prove``, cells of exact laws are decided by enclosures.
+
+    >>> import io
+    >>> table = io.StringIO("df_error,printed\\n4,0.001220\\n5,0.007368\\n")
+    >>> report = verify(table, "wilks", p=3, df_hypothesis=5, prob=0.05)
+    >>> [(cell.verdict, cell.value) for cell in report.cells]
+    [('correct', '0.001219894'), ('wrong', '0.006...')]
+    """
+    given = {name: value for name, value in constants.items() if value is not None}
+    reader = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal, "sheet": sheet}
+    claims, read = read_claims(file, law and entry_of(law), given, rows, columns, **reader)
+    sections = [(Section(read.name, "", read.notes, []), claims)]
+    return _judged(sections, digits, prove, Runner(jobs, executor, resume, progress))
+
+
+def verify_published(
+    *names: str,
+    digits: int | None = None,
+    prove: bool = False,
+    jobs: int | None = None,
+    executor: Any = None,
+    resume: str | os.PathLike | bool | None = None,
+    progress: bool = True,
+) -> Report:
+    """The same for tables of the five papers, by table or by paper; all 29 if none is named.
+
+    >>> verify_published("circularity_c1").counts
+    {'correct': 64, 'last place': 0, 'wrong': 0, 'failed': 0}
+    """
+    sections = []
+    for table in published_tables(*names):
+        with table.file.open("rb") as file:
+            claims, _ = read_claims(file, entry_of(table.law), {})
+        sections.append((Section(table.name, table.citation, [], []), claims))
+    return _judged(sections, digits, prove, Runner(jobs, executor, resume, progress))
+
+
+def _judged(
+    sections: Sequence[tuple[Section, list[Claim]]], digits: int | None, prove: bool, runner: Runner
+) -> Report:
+    least = 0 if digits is None else whole(digits, "digits", 1, MAX_SHOWN_DIGITS)
+    tasks = [
+        Task(judge, claim.cell, (str(claim.printed), least, bool(prove)))
+        for _, claims in sections
+        for claim in claims
+    ]
+    outcomes = iter(runner.run(tasks))
+    for section, claims in sections:
+        for claim, outcome in zip(claims, outcomes, strict=False):
+            error = outcome.message if isinstance(outcome, Failure) else ""
+            judgement = Judgement(FAILED, "", "", 0, "") if error else Judgement(*outcome)
+            place = section.name, claim.line, claim.column, claim.cell, _as_printed(claim.printed)
+            section.cells.append(Finding._make([*place, *judgement, error]))
+    return Report([section for section, _ in sections])
+
+
+def _as_printed(number: Decimal) -> str:
+    """In the notation of the right values, with every printed figure kept."""
+    sign, figures, exponent = number.as_tuple()
+    if not number:
+        return f"{number:f}" if -30 < int(exponent) <= 0 else f"0e{exponent}"
+    return "-" * sign + placed("".join(map(str, figures)), number.adjusted())
