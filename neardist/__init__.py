@@ -32,6 +32,23 @@ __version__ = "0.1.0"
 
 #: These modules are imported when one of their names is first used, so that a command starts fast.
 _ON_DEMAND = {
+    "plot": ["plot_cdf", "plot_error", "plot_pdf", "plot_simulation"],
+    "approximations.choosing": ["simplest_near_exact"],
+    "tables.comparison": ["compare"],
+    "inference.variance_components": ["variance_components_test"],
+    "inference.structure": [
+        "block_equicorrelation_test",
+        "circularity_test",
+        "equicorrelation_test",
+        "independence_test",
+        "sphericity_test",
+    ],
+    "inference.manova": ["manova_test"],
+    "inference.groups": [
+        "equal_covariances_test",
+        "equal_populations_test",
+        "larger_covariance_test",
+    ],
     "tables.verification": ["verify", "verify_published"],
     "tables.building": ["tabulate"],
     "approximations.distance": ["proximity"],
@@ -41,11 +58,28 @@ _ON_DEMAND = {
 }
 
 if _TYPE_CHECKING:
+    from .approximations.choosing import simplest_near_exact
     from .approximations.distance import proximity
     from .approximations.fourier import gil_pelaez
     from .inference.designs import BalancedDesign
+    from .inference.groups import (
+        equal_covariances_test,
+        equal_populations_test,
+        larger_covariance_test,
+    )
+    from .inference.manova import manova_test
+    from .inference.structure import (
+        block_equicorrelation_test,
+        circularity_test,
+        equicorrelation_test,
+        independence_test,
+        sphericity_test,
+    )
+    from .inference.variance_components import variance_components_test
+    from .plot import plot_cdf, plot_error, plot_pdf, plot_simulation
     from .proofs.enclosure import enclose
     from .tables.building import tabulate
+    from .tables.comparison import compare
     from .tables.verification import verify, verify_published
 
 __all__ = [
@@ -71,15 +105,31 @@ __all__ = [
     "Sphericity",
     "Wilks",
     "asymptotic",
+    "block_equicorrelation_test",
+    "circularity_test",
+    "compare",
     "enclose",
+    "equal_covariances_test",
+    "equal_populations_test",
+    "equicorrelation_test",
     "gig_series",
     "gil_pelaez",
+    "independence_test",
+    "larger_covariance_test",
+    "manova_test",
     "match_moments",
     "moschopoulos",
     "near_exact",
+    "plot_cdf",
+    "plot_error",
+    "plot_pdf",
+    "plot_simulation",
     "proximity",
+    "simplest_near_exact",
+    "sphericity_test",
     "tabulate",
     "tricomi_erdelyi",
+    "variance_components_test",
     "verify",
     "verify_published",
 ]

@@ -1,13 +1,14 @@
 """Coelho and Mexia's route to a ratio of Gamma sums: a double mixture of Gamma ratios."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import mpmath
-from flint import acb, arb, ctx
+from flint import acb, arb, arb_poly, ctx
 from gmpy2 import mpq
 
+from ..laws import notation
 from ..laws.gamma import Gamma
 from ..laws.ratio import ExactRatioLaw, GammaRatio, RatioLaw
 from ..laws.real import CharacteristicFunction, RealLaw
@@ -74,6 +75,11 @@ class _Side(NamedTuple):
         terms = tuple((w, Product.of_gamma(s - self.shape, self.rate)) for w, s in self.items())
         return Transform(Product.of_gamma(self.shape, self.rate), terms if len(terms) > 1 else ())
 
+    def density(self) -> Callable[[arb], arb]:
+        rate, power = ball(self.rate), ball(self.shape - 1)
+        polynomial = arb_poly([weight * ball(shape).rgamma() for weight, shape in self.items()])
+        return lambda x: rate * (rate * x) ** power * (-rate * x).exp() * polynomial(rate * x)
+
     def moment(self, order: mpq) -> arb:
         if order <= -self.shape:
             return arb.pos_inf()
@@ -104,8 +110,8 @@ class DoubleMixture(KeepsFit, RatioLaw):
     law: ExactRatioLaw
     recipe: RatioRecipe
 
-    def __repr__(self) -> str:
-        return self.recipe.call(self.law)
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return self.recipe.call(self.law, write)
 
     @property
     def weights(self) -> list[mpmath.mpf]:
@@ -161,6 +167,16 @@ class DoubleMixture(KeepsFit, RatioLaw):
 
         return kept._replace(rest=Transform(remainder_gamma(remainder, self.recipe.terms)))
 
+    def _latex(self) -> str:
+        with working(128):
+            _, _, mass, rest = self._parts()
+        if mass == 1:
+            return super()._latex()
+        other = notation.variable(rest) if rest else r"\infty"
+        ratio = super()._latex().removeprefix(r"X \sim ")
+        with working(128):
+            return rf"X \sim {notation.mixture([(mass, ratio), (1 - mass, other)], str)}"
+
     def _scaled(self, factor: mpq) -> RealLaw:
         return DoubleMixture(self.law._scaled(factor), self.recipe)
 
@@ -184,20 +200,11 @@ class DoubleMixture(KeepsFit, RatioLaw):
         return arb.pos_inf() if arb.pos_inf() in (kept, rest) else kept + (1 - fit.mass) * rest
 
     def _characteristic(self, bits: int) -> CharacteristicFunction:
-        """Each Gamma ratio's is Γ(a + b)/Γ(b) · U(a, 1 − b, −it/k), with Tricomi's function U."""
-        top, bottom, mass, rest = self._parts()
+        """The paper's double sum of Tricomi functions, as one integral over the denominator."""
+        _, bottom, mass, rest = self._parts()
+        ratio = self._sides(bits).characteristic_function(bits, bottom.density())
         other = moments.characteristic_function(rest) if rest else lambda t: acb(0)
-
-        def evaluate(t: arb) -> acb:
-            z = acb(0, -t * ball(bottom.rate / top.rate))
-            terms = (
-                u * v * ball(b).rising(ball(a)) * z.hypgeom_u(ball(a), ball(1 - b))
-                for u, a in top.items()
-                for v, b in bottom.items()
-            )
-            return mass * sum(terms, acb(0)) + (1 - mass) * other(t)
-
-        return evaluate
+        return lambda t: mass * ratio(t) + (1 - mass) * other(t)
 
     def _leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
         fit = self._parts()

@@ -10,7 +10,6 @@ from flint import arb, ctx
 
 from ..laws.beta import LogBeta
 from ..laws.gamma import GIG, GNIG, Gamma, GammaSum
-from ..laws.parameters import literal
 from ..laws.real import RealLaw
 from ..laws.transform_law import TransformLaw
 from ..laws.unit import UnitLaw
@@ -32,9 +31,9 @@ class Recipe(ABC):
     function: ClassVar[str]
     method: ClassVar[str]
 
-    def call(self, law: Any) -> str:
-        options = "".join(f", {f.name}={literal(getattr(self, f.name))}" for f in fields(self))
-        return f"{self.function}({literal(law)}, method={self.method!r}{options})"
+    def call(self, law: Any, write: Callable[[Any], str]) -> str:
+        options = "".join(f", {f.name}={write(getattr(self, f.name))}" for f in fields(self))
+        return f"{self.function}({write(law)}, method={self.method!r}{options})"
 
 
 class TransformRecipe(Recipe):
@@ -66,8 +65,8 @@ class Approximation(KeepsFit, TransformLaw):
     law: Any
     recipe: TransformRecipe
 
-    def __repr__(self) -> str:
-        return self.recipe.call(self.law)
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return self.recipe.call(self.law, write)
 
     @property
     def weights(self) -> list[mpmath.mpf]:

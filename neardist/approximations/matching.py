@@ -1,12 +1,12 @@
 """The public moment-matching solver."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from flint import arb, ctx
 
-from ..laws.parameters import SCALE, SHAPE, Parameter, Rational, Rationals, literal, one_of
+from ..laws.parameters import SCALE, SHAPE, Parameter, Rational, Rationals, one_of
 from ..laws.real import RealLaw, require_positive
 from ..numeric.convert import Number, ball, exact, is_list, to_sympy
 from ..numeric.precision import working
@@ -78,8 +78,8 @@ class _Root(TransformRecipe):
     family: str
     index: int
 
-    def call(self, law: Any) -> str:
-        return f"match_moments({literal(law)}, {self.family!r})[{self.index}]"
+    def call(self, law: Any, write: Callable[[Any], str]) -> str:
+        return f"match_moments({write(law)}, {self.family!r})[{self.index}]"
 
     def fit(self, law: Any) -> Transform:
         return _solutions(law, self.family)[self.index]
@@ -90,9 +90,9 @@ class _Weights(TransformRecipe):
     shapes: Rationals
     rate: Rational
 
-    def call(self, law: Any) -> str:
-        options = f"shapes={literal(self.shapes)}, rate={literal(self.rate)}"
-        return f"match_moments({literal(law)}, 'weights', {options})[0]"
+    def call(self, law: Any, write: Callable[[Any], str]) -> str:
+        options = f"shapes={write(self.shapes)}, rate={write(self.rate)}"
+        return f"match_moments({write(law)}, 'weights', {options})[0]"
 
     def fit(self, law: Any) -> Transform:
         shapes, rate = list(map(exact, self.shapes)), exact(self.rate)

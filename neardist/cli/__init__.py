@@ -19,6 +19,8 @@ _COMMANDS = {
     "isf": "evaluate",
     "verify": "verifying",
     "table": "tabulating",
+    "test": "testing",
+    "plot": "plotting",
 }
 
 BAD_INPUT = 2

@@ -7,8 +7,7 @@ from typing import Any
 
 import click
 
-from ..files.writing import check_writable, write_whole
-from ..tables.building import format_for
+from ..files.writing import check_writable, format_for, write_whole
 from .options import json_option, stacked
 
 

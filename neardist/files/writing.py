@@ -7,9 +7,11 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from ..laws.parameters import one_of
+from ..numeric.convert import show
 from .numerals import readings
 from .source import FileError
 
@@ -32,6 +34,18 @@ def check_writable(path: str | os.PathLike) -> None:
         raise FileError(os.fsdecode(path), "its folder does not exist")
     if not os.access(target if target.exists() else target.parent, os.W_OK):
         raise FileError(os.fsdecode(path), "it cannot be written")
+
+
+def format_for(path: str | os.PathLike, format: str | None, formats: Mapping[str, str]) -> str:
+    if format is not None:
+        return one_of(format, "format", list(formats))
+    for name, ending in formats.items():
+        if Path(path).suffix.lower() == ending:
+            return name
+    raise ValueError(
+        f"the file must end in {', '.join(formats.values())}, or a format must be given; "
+        f"got {show(os.fspath(path))}"
+    )
 
 
 def write_whole(path: str | os.PathLike, content: str | bytes) -> None:

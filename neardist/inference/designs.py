@@ -145,15 +145,12 @@ class BalancedDesign:
         return precise(compute, target_bits(dps))
 
     def _law(self, term: TermKey, variances: Mapping[str, mpq]) -> GeneralizedF:
-        def weight(line: Term) -> mpq:
+        def expectation(line: Term) -> mpq:
             coefficients = self.expected_mean_square(line).items()
-            return sum(c * variances.get(name, mpq(0)) for name, c in coefficients) / line.df
+            return sum(c * variances.get(name, mpq(0)) for name, c in coefficients)
 
         above, below = self.statistic(term)
-        return GeneralizedF(
-            [weight(t) for t in above], [t.df for t in above],
-            [weight(t) for t in below], [t.df for t in below],
-        )  # fmt: skip
+        return ratio_law(above, below, {line.name: expectation(line) for line in above + below})
 
     def _read_variances(self, variances: Mapping[Any, Number]) -> dict[str, mpq]:
         if not isinstance(variances, Mapping):
@@ -182,13 +179,23 @@ class BalancedDesign:
         for term in self.terms:
             if term.name == key:
                 return term.depths
-        named = {part.strip() for part in key.split(":")}
+        return self._depths_of({part.strip() for part in key.split(":")})
+
+    def _depths_of(self, named: set[str]) -> tuple[int, ...] | None:
         if not named <= {name for group in self.groups for name, _ in group}:
             return None
         return tuple(
             max((k + 1 for k, (name, _) in enumerate(group) if name in named), default=0)
             for group in self.groups
         )
+
+
+def ratio_law(
+    above: Sequence[Term], below: Sequence[Term], expectations: Mapping[str, mpq]
+) -> GeneralizedF:
+    """A mean square is its expectation times a χ² variable over its degrees of freedom."""
+    top, bottom = ([expectations[t.name] / t.df for t in side] for side in (above, below))
+    return GeneralizedF(top, [t.df for t in above], bottom, [t.df for t in below])
 
 
 def _read_groups(groups: Sequence[Any]) -> tuple[tuple[tuple[str, int], ...], ...]:

@@ -16,6 +16,7 @@ from ..numeric.convert import Number, ball, extended, is_list, rounded, show, wh
 from ..numeric.curve import Curve, Tails
 from ..numeric.precision import plus_minus, precise, target_bits
 from ..transforms.inversion import check_method
+from . import notation
 from .parameters import SIGNED_WEIGHT, literal, read_declared
 
 if TYPE_CHECKING:
@@ -37,15 +38,25 @@ class Law(ABC):
     """
 
     def __init_subclass__(cls) -> None:
-        cls.__repr__ = cls.__repr__  # type: ignore[method-assign]  # or dataclass writes its own
+        cls.__repr__ = Law.__repr__  # type: ignore[method-assign]  # or dataclass writes its own
 
     def __post_init__(self) -> None:
         read_declared(self)
         self._check()
 
     def __repr__(self) -> str:
-        given = (f"{k}={literal(v)}" for k, v in self.__getstate__().items() if v is not None)
-        return f"{type(self).__name__}({', '.join(given)})"
+        """Source that rebuilds the law."""
+        return self._written(literal)
+
+    def __str__(self) -> str:
+        """The same for reading, with long lists and long fractions cut short."""
+        return self._written(notation.brief)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex()}$"
 
     def __getstate__(self) -> dict[str, Any]:
         return {f.name: getattr(self, f.name) for f in fields(self)}  # type: ignore[arg-type]
@@ -137,6 +148,15 @@ class Law(ABC):
         return freeze(self)
 
     # The hooks. Those that take `bits` run inside `precise`, and return balls.
+
+    def _written(self, write: Callable[[Any], str]) -> str:
+        """The call that makes the law, with its parameters and parts as ``write`` gives them."""
+        given = (f"{k}={write(v)}" for k, v in self.__getstate__().items() if v is not None)
+        return f"{type(self).__name__}({', '.join(given)})"
+
+    @abstractmethod
+    def _latex(self) -> str:
+        """The law's structure."""
 
     def _check(self) -> None:  # noqa: B027
         """Refuse parameters that are each valid, but not together."""

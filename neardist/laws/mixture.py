@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from ..numeric.convert import ball, exact, is_list, show, to_sympy
 from ..numeric.curve import Curve, MixedCurve, dot
 from ..transforms.transform import MAX_COMPONENTS, Transform
+from . import notation
 from .gamma import Gamma
 from .parameters import SCALE, SHAPE, SIGNED_WEIGHT, Rationals, number, read_declared, same_length
 from .real import CharacteristicFunction, RealLaw, cumulant_from_moments, require_positive
@@ -65,6 +66,10 @@ class Mixture(RealLaw):
     def _parts(self) -> Iterator[tuple[mpq, RealLaw]]:
         pairs = zip(self.weights, self.components, strict=True)
         return ((exact(weight), component) for weight, component in pairs if weight)
+
+    def _latex(self) -> str:
+        parts = [(weight, law._latex()) for weight, law in self._parts()]
+        return rf"X \sim {notation.mixture(parts, lambda text: f'({text})')}"
 
     def _scaled(self, factor: mpq) -> RealLaw:
         return Mixture(self.weights, [component._scaled(factor) for component in self.components])

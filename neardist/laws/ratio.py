@@ -10,8 +10,10 @@ from gmpy2 import mpq
 
 from ..numeric.convert import exact, show
 from ..numeric.curve import Curve
+from ..numeric.precision import working
 from ..transforms import quotient
 from ..transforms.transform import Transform
+from . import notation
 from .chi_square import ChiSquareSum, drop_zero_weights
 from .gamma import GammaSum
 from .parameters import (
@@ -52,6 +54,12 @@ class RatioLaw(HeavyTailedLaw):
 
     @abstractmethod
     def _sides(self, bits: int) -> quotient.Quotient: ...
+
+    def _latex(self) -> str:
+        with working(128):
+            sides = self._sides(32)
+        above, below = map(notation.variable, (sides.numerator, sides.denominator))
+        return rf"X \sim \dfrac{{{above}}}{{{below}}}"
 
     def _curve(self, method: str, bits: int) -> Curve:
         if method not in ("auto", "contour"):

@@ -14,8 +14,9 @@ from ..numeric.precision import precise, target_bits
 from ..transforms import limits, moments
 from ..transforms.product import Beta
 from ..transforms.transform import Transform
+from . import notation
 from .law import MAX_ORDER, Law, Point, elementwise, inexact
-from .parameters import SCALE, Rational, literal
+from .parameters import SCALE, Rational
 from .transform_law import Split, TransformLaw
 
 if TYPE_CHECKING:
@@ -74,6 +75,11 @@ class RealLaw(TransformLaw):
             return GammaRatio(self, other)
         return self._scaled(1 / SCALE.read(other, "the divisor of a law"))
 
+    def _latex(self) -> str:
+        if betas := self._betas():
+            return rf"e^{{-W}} \sim {notation.beta_product(betas)}"
+        return rf"X \sim {notation.variable(self._any_transform())}"
+
     def _plus(self, other: "RealLaw") -> "RealLaw":
         terms = [law.terms if isinstance(law, Sum) else (law,) for law in (self, other)]
         return Sum(terms[0] + terms[1])
@@ -120,9 +126,9 @@ def require_positive(law: object, name: str) -> None:
         raise TypeError(f"{name} must be a law on (0, ∞); got {show(law)}{hint}")
 
 
-def operand(law: Law) -> str:
-    """The repr of a law, in parentheses if it is itself a formula."""
-    return f"({law!r})" if getattr(law, "_is_formula", False) else repr(law)
+def operand(law: Law, write: Callable[[Any], str]) -> str:
+    """A law's text, in parentheses if it is itself a formula."""
+    return f"({write(law)})" if getattr(law, "_is_formula", False) else write(law)
 
 
 def joined_betas(laws: Sequence[TransformLaw]) -> list[Beta] | None:
@@ -137,8 +143,8 @@ class Sum(RealLaw):
     terms: tuple[RealLaw, ...]
     _is_formula = True
 
-    def __repr__(self) -> str:
-        return " + ".join(map(repr, self.terms))
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return " + ".join(map(write, self.terms))
 
     def _check(self) -> None:
         for term in self.terms:
@@ -165,8 +171,8 @@ class Scaled(RealLaw):
     law: RealLaw
     _is_formula = True
 
-    def __repr__(self) -> str:
-        return f"{operand(self.law)} * {literal(self.factor)}"
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return f"{operand(self.law, write)} * {write(self.factor)}"
 
     def _scaled(self, factor: mpq) -> RealLaw:
         return self.law * (factor * exact(self.factor))

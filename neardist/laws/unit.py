@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from flint import arb, ctx
 from gmpy2 import mpq
@@ -14,8 +14,9 @@ from ..transforms import limits
 from ..transforms.product import Beta
 from ..transforms.transform import Transform
 from ..transforms.values import Values, guard_bits
+from . import notation
 from .law import Point, inexact
-from .parameters import SCALE, Rational, literal
+from .parameters import SCALE, Rational
 from .real import RealLaw, Scaled, Sum, operand
 from .transform_law import Split, TransformLaw
 
@@ -47,6 +48,11 @@ class UnitLaw(TransformLaw):
 
     def __pow__(self, exponent: Number) -> "UnitLaw":
         return UnitPower(self, to_sympy(SCALE.read(exponent, "the exponent of a law")))
+
+    def _latex(self) -> str:
+        if betas := self._betas():
+            return rf"\Lambda \sim {notation.beta_product(betas)}"
+        return rf"-\log \Lambda \sim {notation.variable(self._any_transform())}"
 
     def _support(self) -> tuple[Point, Point]:
         return mpq(0), mpq(1)
@@ -100,8 +106,8 @@ class NegLog(RealLaw):
 
     law: UnitLaw
 
-    def __repr__(self) -> str:
-        return f"{operand(self.law)}.neg_log()"
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return f"{operand(self.law, write)}.neg_log()"
 
     def _transform(self, bits: int) -> Transform:
         return self.law._transform(bits)
@@ -143,8 +149,8 @@ class UnitProduct(_Formula):
 
     factors: tuple[UnitLaw, ...]
 
-    def __repr__(self) -> str:
-        return " * ".join(map(repr, self.factors))
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return " * ".join(map(write, self.factors))
 
     def _of_w(self) -> RealLaw:
         return Sum(tuple(map(NegLog, self.factors)))
@@ -157,8 +163,8 @@ class UnitPower(_Formula):
     law: UnitLaw
     exponent: Rational
 
-    def __repr__(self) -> str:
-        return f"{operand(self.law)} ** {literal(self.exponent)}"
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return f"{operand(self.law, write)} ** {write(self.exponent)}"
 
     def __pow__(self, exponent: Number) -> UnitLaw:
         return self.law ** (exact(self.exponent) * SCALE.read(exponent, "the exponent of a law"))

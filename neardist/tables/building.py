@@ -3,22 +3,29 @@
 import json
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, product
-from pathlib import Path
+from itertools import product
 from typing import Any, NamedTuple
 
-from ..files.writing import as_csv, as_html, as_latex, as_rst, as_text, rst_text, write_whole
-from ..laws.parameters import Parameter, one_of
-from ..laws.registry import entry_of, split_list
-from ..numeric.convert import exact, is_list, show, whole
+from ..files.writing import (
+    as_csv,
+    as_html,
+    as_latex,
+    as_rst,
+    as_text,
+    format_for,
+    rst_text,
+    write_whole,
+)
+from ..laws.registry import entry_of
+from ..numeric.convert import whole
 from ..numeric.digits import MAX_SHOWN_DIGITS, correctly_rounded
-from .cells import Cell, canonical, columns_of
+from .cells import Cell, columns_of
+from .grids import MAX_CELLS, axis
 from .layouts import FORMAT, FORMAT_COLUMN
 from .runner import Failure, Runner, Task
 
-MAX_CELLS = 1_000_000
 FORMATS = {"text": ".txt", "csv": ".csv", "json": ".json", "latex": ".tex", "rst": ".rst"}
 
 #: A wider table would not fit a page, so it is laid out with one cell a row.
@@ -115,18 +122,6 @@ class Table:
         ]
 
 
-def format_for(path: str | os.PathLike, format: str | None, formats: Mapping[str, str]) -> str:
-    if format is not None:
-        return one_of(format, "format", list(formats))
-    for name, ending in formats.items():
-        if Path(path).suffix.lower() == ending:
-            return name
-    raise ValueError(
-        f"the file must end in {', '.join(formats.values())}, or a format must be given; "
-        f"got {show(os.fspath(path))}"
-    )
-
-
 def tabulate(
     law: Any,
     *,
@@ -154,7 +149,7 @@ def tabulate(
     parameters = columns_of(entry)
     for name in grid.keys() - parameters.keys():
         raise ValueError(f"the law {entry.name} has no parameter {name}")
-    axes = {n: _axis(grid[n], n, p) for n, p in parameters.items() if grid.get(n) is not None}
+    axes = {n: axis(grid[n], n, p) for n, p in parameters.items() if grid.get(n) is not None}
     if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
         raise ValueError(f"a table must have at most {MAX_CELLS:,} cells; got {size:,}")
     combinations = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
@@ -177,37 +172,3 @@ def tabulate(
 def rounded_value(cell: Cell, digits: int) -> list[str]:
     function = cell.function()
     return correctly_rounded(lambda dps: [function(dps)], digits)
-
-
-def _axis(given: Any, name: str, parameter: Parameter) -> list[str]:
-    """The values that one parameter takes, checked, and as text."""
-    # Plain numbers of terms are alternatives, as for a scalar; only a nested list is a pair.
-    listed = parameter.many and name != "terms"
-    if isinstance(given, str) and listed:
-        values: list[Any] = [split_list(text, name) for text in given.split(";")]
-    elif isinstance(given, str):
-        values = [value for text in split_list(given, name) for value in _range(text, name)]
-    else:
-        values = list(islice(given, MAX_CELLS + 1)) if is_list(given) else [given]
-        if listed and not any(map(is_list, values)):
-            values = [values]
-    if parameter.many:
-        values = [value if is_list(value) else [value] for value in values]
-    if not 0 < len(values) <= MAX_CELLS:
-        raise ValueError(f"{name} must have between 1 and {MAX_CELLS:,} values")
-    return [canonical(value, name, parameter) for value in values]
-
-
-def _range(text: str, name: str) -> Sequence[Any]:
-    """first:last or first:last:step, with both ends included."""
-    if ":" not in text:
-        return [text]
-    parts = text.split(":")
-    first, last, step = (exact(part, name) for part in [*parts, "1"][:3])
-    if len(parts) > 3 or step <= 0 or last < first:
-        raise ValueError(
-            f"{name} must be a range first:last or first:last:step that rises; got {show(text)}"
-        )
-    if (last - first) / step >= MAX_CELLS:
-        raise ValueError(f"{name} must have at most {MAX_CELLS:,} values; got {show(text)}")
-    return [first + k * step for k in range(int((last - first) / step) + 1)]

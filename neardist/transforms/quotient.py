@@ -46,8 +46,10 @@ class Quotient:
             for decay, coefficient in limits.leading_terms(self.numerator)
         ]
 
-    def characteristic_function(self, bits: int) -> Callable[[arb], acb]:
-        """The mean over D of N's characteristic function at t/D."""
+    def characteristic_function(
+        self, bits: int, density: Callable[[arb], arb] | None = None
+    ) -> Callable[[arb], acb]:
+        """The mean over D of N's characteristic function at t/D. D's density may be given."""
         above = moments.characteristic_function(self.numerator)
         curve = invert(self.denominator, "auto")
         mean, variance = moments.cumulants(self.denominator, 2)[1:]
@@ -57,7 +59,9 @@ class Quotient:
         def weight(x: arb) -> arb:
             key = x.mid().man_exp()
             if key not in densities:
-                densities[key] = x * curve.at(x, bits + _SPARE_BITS).density
+                densities[key] = x * (
+                    density(x) if density else curve.at(x, bits + _SPARE_BITS).density
+                )
             return densities[key]
 
         return lambda t: half_line(lambda x: above(t / x) * weight(x), mean.mid(), width, bits)

@@ -1,0 +1,98 @@
+"""Tests that compare the covariance matrices of groups.
+
+``groups`` is a label for each row, a column's name, or a list of such names.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..numeric.convert import show
+from ..statistics.box_m import BoxM
+from ..statistics.equal_populations import EqualPopulations
+from ..statistics.wilks import Wilks
+from .likelihood import likelihood_ratio_test, ratio
+from .results import Result
+from .samples import read_sample
+
+
+def equal_covariances_test(
+    x: Any,
+    groups: Any = None,
+    *,
+    columns: Sequence[Any] | None = None,
+    n: Sequence[int] | None = None,
+    drop_missing: bool = False,
+    dps: int | None = None,
+) -> Result:
+    """Box's M test of equal covariance matrices; Bartlett's test if there is one variable.
+
+    In place of data and groups, ``x`` may be a list of covariance matrices and ``n`` their sizes.
+
+    >>> result = equal_covariances_test([1, 2, 4, 10, 30, 70], list("aaabbb"))
+    >>> result.law, round(float(result.pvalue), 4)
+    (BoxM(p=1, sizes=[3, 3]), 0.005)
+    """
+    sample = read_sample(x, groups, columns, n, drop_missing)
+    own = zip(sample.sizes, sample.checked_groups(), strict=True)
+    df = sample.n - len(sample.groups)
+    determinants = [(df, sample.pooled() / df), *((1 - size, s / (size - 1)) for size, s in own)]
+    hypothesis = f"the {len(sample.groups)} groups have the same covariance matrix"
+    law = BoxM(sample.p, sample.sizes)
+    return likelihood_ratio_test(hypothesis, sample, determinants, law, "chi2", dps)
+
+
+def equal_populations_test(
+    x: Any,
+    groups: Any,
+    *,
+    columns: Sequence[Any] | None = None,
+    drop_missing: bool = False,
+    dps: int | None = None,
+) -> Result:
+    """Test whether groups have both the same means and the same covariance matrix."""
+    sample = read_sample(x, groups, columns, None, drop_missing)
+    own, n = zip(sample.sizes, sample.checked_groups(), strict=True), sample.n
+    determinants = [
+        (mpq(1), sample.total().centred() / n),
+        *((mpq(-size, n), s / size) for size, s in own),
+    ]
+    hypothesis = f"the {len(sample.groups)} groups have the same means and covariance matrix"
+    law = EqualPopulations(sample.p, sample.sizes)
+    return likelihood_ratio_test(hypothesis, sample, determinants, law, "chi2", dps)
+
+
+def larger_covariance_test(
+    x: Any,
+    groups: Any = None,
+    *,
+    larger: Any,
+    columns: Sequence[Any] | None = None,
+    n: Sequence[int] | None = None,
+    drop_missing: bool = False,
+    dps: int | None = None,
+) -> Result:
+    """Pillai and Gupta's one-sided test of two covariance matrices.
+
+    The alternative is that the group with the label ``larger`` varies at least as much as the
+    other in every direction. Λ = det S₂ / det(S₁ + S₂), where S₁ is that group's matrix of sums of
+    squares and products. Two covariance matrices, given with ``n``, have the labels 1 and 2.
+    """
+    sample = read_sample(x, groups, columns, n, drop_missing)
+    labels = [group.label for group in sample.groups]
+    if len(labels) != 2:
+        raise ValueError(f"the test needs exactly 2 groups; got {len(labels)}")
+    if str(larger) not in labels:
+        raise ValueError(
+            f"larger must be {show(labels[0])} or {show(labels[1])}; got {show(larger)}"
+        )
+    first, second = sample.groups if labels[0] == str(larger) else reversed(sample.groups)
+    sample.require_sizes([first], 2)
+    sample.require_sizes([second], sample.p + 1)
+    determinants = ratio(sample.checked_group(second), sample.pooled())
+    hypothesis = (
+        f"the covariance matrix of {first.label} equals that of {second.label}, and is not larger"
+    )
+    law = Wilks(sample.p, first.scatter.n - 1, second.scatter.n - 1)
+    return likelihood_ratio_test(hypothesis, sample, determinants, law, "rao", dps)

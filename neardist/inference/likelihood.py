@@ -1,0 +1,83 @@
+"""From exact matrices to a statistic and its p-values.
+
+Each statistic is W = Σ c · log det A over some matrices, and is 0 just where they are all equal.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+from flint import arb, arb_mat, fmpq_mat
+from gmpy2 import mpq
+from mpmath.libmp import prec_to_dps
+
+from ..approximations.methods import asymptotic
+from ..laws.law import Law
+from ..laws.unit import UnitLaw
+from ..numeric.convert import ball
+from ..numeric.precision import precise, target_bits, unknown
+from .results import Result
+from .samples import Sample
+
+Determinants = Sequence[tuple[mpq | int, fmpq_mat]]
+
+_APPROXIMATIONS = {"rao": "Rao's F", "chi2": "Bartlett's χ²", "box": "Box's series"}
+
+
+def ratio(smaller: fmpq_mat, larger: fmpq_mat) -> Determinants:
+    """Λ = det smaller / det larger."""
+    return [(1, larger), (-1, smaller)]
+
+
+def likelihood_ratio_test(
+    hypothesis: str,
+    sample: Sample,
+    determinants: Determinants,
+    law: Law,
+    method: str,
+    dps: int | None,
+) -> Result:
+    target = target_bits(dps)
+    unit = isinstance(law, UnitLaw)
+
+    @cache
+    def w(bits: int) -> arb:
+        if all(matrix == determinants[0][1] for _, matrix in determinants):
+            return arb(0)
+        return sum((ball(c) * _log_determinant(matrix) for c, matrix in determinants), arb(0))
+
+    return Result(
+        hypothesis,
+        [variable.name for variable in sample.variables],
+        sample.n,
+        sample.dropped,
+        "Λ" if unit else "M",
+        precise(lambda bits: (-w(bits)).exp() if unit else w(bits), target),
+        _upper_tail(law, w, target),
+        law,
+        _APPROXIMATIONS[method],
+        _upper_tail(asymptotic(law, method), w, target),
+        prec_to_dps(target),
+    )
+
+
+def _upper_tail(law: Law, w: Callable[[int], arb], target: int) -> Any:
+    """W is handed over as a ball: rounding Λ first would cost digits, above all for large n."""
+
+    def compute(bits: int) -> arb:
+        if w(bits) == 0:
+            return arb(1)
+        return law._curve("auto", bits).at(w(bits), bits).upper if w(bits) > 0 else unknown()
+
+    return precise(compute, target)
+
+
+def _log_determinant(matrix: fmpq_mat) -> arb:
+    """Scaled to a unit diagonal first, since the variables' units can differ by any factor."""
+    variances = [matrix[k, k] for k in range(matrix.nrows())]
+    scaled = arb_mat(matrix)
+    roots = [arb(variance).sqrt() for variance in variances]
+    for i, first in enumerate(roots):
+        for j, second in enumerate(roots):
+            scaled[i, j] /= first * second
+    return scaled.det().log() + 2 * sum((root.log() for root in roots), arb(0))

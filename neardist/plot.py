@@ -1,0 +1,214 @@
+"""Pictures of laws. Each function draws on the axes ``ax``, or on new ones, and returns them.
+
+``laws`` and ``approximations`` are a law, a list of laws, or a mapping from labels to laws.
+"""
+
+import math
+import textwrap
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+
+from .approximations.choosing import applicable
+from .laws.law import Law
+from .laws.notation import brief
+from .laws.parameters import declared
+from .laws.unit import UnitLaw
+from .numeric.convert import exact, is_list, show, whole
+
+_POINTS = 240
+#: The range shown leaves out this much probability at each end.
+_OUTSIDE = "0.001"
+#: The axis is logarithmic if half of some law would be squeezed into this share of a linear one.
+_SQUEEZED = 0.02
+#: A statistic that can be smaller than this has no double, and is shown as W.
+_SMALLEST = 1e-290
+#: An error is computed at these precisions in turn, until it stands clear of the last digits.
+_ERROR_DIGITS = (25, 50, 100)
+_STYLES = ("-", "--", "-.", ":")
+
+
+def plot_pdf(laws: Any, ax: Any = None) -> Any:
+    """The densities of some laws. Over a logarithmic axis it is the density of log₁₀ x.
+
+    >>> plot_pdf([nd.Wilks(5, 7, n) for n in (20, 40)]).get_xlabel()
+    'Λ'
+    """
+    view = _View.of(_labelled(laws, "laws"))
+    ax = view.prepare(ax, view.density_label())
+    for k, (label, law) in enumerate(view.laws.items()):
+        ax.plot(view.points, view.density(law), _STYLES[k % 4], label=label)
+    return _finish(ax, floor=True)
+
+
+def plot_cdf(laws: Any, ax: Any = None) -> Any:
+    """The distribution functions of some laws."""
+    view = _View.of(_labelled(laws, "laws"))
+    ax = view.prepare(ax, "cumulative probability")
+    for k, (label, law) in enumerate(view.laws.items()):
+        ax.plot(view.points, _floats(law.cdf(view.points, dps=8)), _STYLES[k % 4], label=label)
+    return _finish(ax)
+
+
+def plot_simulation(
+    law: Law, approximations: Any = None, size: int = 100_000, rng: Any = None, ax: Any = None
+) -> Any:
+    """A histogram of values drawn from a law, under the densities of its approximations.
+
+    By default those are a near-exact law and an asymptotic one; a GIG law stands for itself.
+    """
+    if approximations is None:
+        found = dict(applicable(_one(law)))
+        near = [name for name in found if name.startswith(("truncation", "mixture, moments=2"))]
+        rough = [name for name in ("box", "satterthwaite") if name in found]
+        approximations = {} if near else {"exact": law}
+        approximations |= {name: found[name] for name in near[-1:] + rough[:1]}
+    view = _View.of({"": _one(law)} | _labelled(approximations, "approximations"))
+    sample = view.laws.pop("").rvs(whole(size, "size", 1, 10**8), rng)
+    ax = view.prepare(ax, view.density_label(), str(law))
+    edges = view.points[:: _POINTS // 60]
+    widths = np.diff(np.log10(edges) if view.logarithmic else edges)
+    heights = np.histogram(sample, edges)[0] / widths / len(sample)
+    ax.stairs(heights, edges, fill=True, color="0.85", label=f"{len(sample):,} simulated values")
+    for k, (label, approximation) in enumerate(view.laws.items()):
+        ax.plot(view.points, view.density(approximation), _STYLES[k % 4], label=label)
+    return _finish(ax, floor=True)
+
+
+def plot_error(law: Law, approximations: Any = None, ax: Any = None) -> Any:
+    """The absolute error of approximations' c.d.f.s, on a logarithmic scale; by default of all."""
+    chosen = dict(applicable(_one(law))) if approximations is None else approximations
+    view = _View.of({"": _one(law)} | _labelled(chosen, "approximations"), first_only=True)
+    exact_law = view.laws.pop("")
+    truth = cache(lambda dps: exact_law.cdf(view.points, dps=dps))
+    ax = view.prepare(ax, "absolute error of the c.d.f.", str(law))
+    ax.set_yscale("log")
+    for k, (label, approximation) in enumerate(view.laws.items()):
+        for dps in _ERROR_DIGITS:
+            pairs = zip(approximation.cdf(view.points, dps=dps), truth(dps), strict=True)
+            errors = _floats([abs(mpmath.fsub(a, b, exact=True)) for a, b in pairs])
+            if np.median(errors) > 10.0 ** (8 - dps):
+                break
+        errors[errors < 10.0 ** (2 - dps)] = np.nan  # no more than rounding
+        ax.plot(
+            view.points,
+            errors,
+            _STYLES[k % 4],
+            label=label + " (exact)" * bool(np.isnan(errors).all()),
+        )
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)
+    return ax
+
+
+def new_axes(interactive: bool = True) -> Any:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError as error:
+        raise ImportError(
+            "plots need matplotlib: install neardist with its 'plot' extra, "
+            "or run pip install matplotlib"
+        ) from error
+    if interactive:
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=(7.5, 4.5), layout="constrained").add_subplot()
+    return Figure(figsize=(7.5, 4.5), layout="constrained").add_subplot()
+
+
+class _View(NamedTuple):
+    """The horizontal axis that suits some laws, and those laws as they are shown on it."""
+
+    laws: dict[str, Law]
+    variable: str
+    points: np.ndarray
+    logarithmic: bool
+
+    @staticmethod
+    def of(laws: dict[str, Law], first_only: bool = False, variable: str = "x") -> "_View":
+        ranged = list(laws.values())[: 1 if first_only else None]
+        lows, middles, highs = zip(*map(_span, ranged), strict=True)
+        low, high = min(lows), max(highs)
+        units = {label: law for label, law in laws.items() if isinstance(law, UnitLaw)}
+        if len(units) == len(laws):
+            variable = "Λ"
+            if low < _SMALLEST or 1 - low < 1e-9:
+                negated: dict[str, Law] = {label: law.neg_log() for label, law in units.items()}
+                return _View.of(negated, first_only, "W = −log Λ")
+        if not math.isfinite(high - low) or high <= low:
+            raise ValueError("the law lies outside the range that a plot's floats can show")
+        logarithmic = low >= 0 and min(middles) < _SQUEEZED * high
+        spaced = (
+            np.geomspace(max(low, _SMALLEST), high, _POINTS + 1)
+            if logarithmic
+            else np.linspace(low, high, _POINTS + 1)
+        )
+        return _View(dict(laws), variable, spaced, logarithmic)
+
+    def prepare(self, ax: Any, label: str, title: str = "") -> Any:
+        ax = new_axes() if ax is None else ax
+        ax.set(xlabel=self.variable, ylabel=label, xscale="log" if self.logarithmic else "linear")
+        if title:
+            ax.set_title(textwrap.fill(title, 70), fontsize="medium")
+        return ax
+
+    def density(self, law: Law) -> np.ndarray:
+        values = _floats(law.pdf(self.points, dps=8))
+        return values * self.points * math.log(10) if self.logarithmic else values
+
+    def density_label(self) -> str:
+        return f"density of log₁₀ {self.variable.split()[0]}" if self.logarithmic else "density"
+
+
+def _span(law: Law) -> tuple[float, float, float]:
+    """Low, middle and high quantiles, as shares of the mass that the law has."""
+    mass, outside = exact(law.cdf(math.inf, dps=8)), exact(_OUTSIDE)
+    low, middle, high = _floats(law.ppf([mass * outside, mass / 2, mass * (1 - outside)], dps=17))
+    return low, middle, high
+
+
+def _one(law: Any) -> Law:
+    if not isinstance(law, Law):
+        raise TypeError(f"law must be a law, such as Wilks(3, 5, 4); got {show(law)}")
+    return law
+
+
+def _labelled(laws: Any, name: str) -> dict[str, Law]:
+    if not isinstance(laws, Mapping):
+        listed = list(map(_one, laws if is_list(laws) else [laws]))
+        labels = [textwrap.fill(label, 70) for label in _shortened(listed)]
+        if len(set(labels)) < len(labels):
+            labels = [f"{k}: {label}" for k, label in enumerate(labels, 1)]
+        laws = dict(zip(labels, listed, strict=True))
+    if not laws:
+        raise ValueError(f"{name} must hold at least one law")
+    # A dollar would start matplotlib's mathematics.
+    return {str(label).replace("$", r"\$") or " ": _one(law) for label, law in laws.items()}
+
+
+def _shortened(laws: list[Law]) -> list[str]:
+    """The first law in full, and later ones of its class by the parameters in which they differ."""
+    labels = list(map(str, laws))
+    for k, law in enumerate(laws[1:], 1):
+        if type(law) is type(laws[0]):
+            changed = [
+                n
+                for n in declared(law)
+                if any(getattr(o, n, None) != getattr(law, n) for o in laws)
+            ]
+            if 0 < len(changed) < len(declared(law)):
+                labels[k] = ", ".join(f"{name}={brief(getattr(law, name))}" for name in changed)
+    return labels
+
+
+def _floats(values: list[mpmath.mpf]) -> np.ndarray:
+    return np.array([float(value) for value in values])
+
+
+def _finish(ax: Any, floor: bool = False) -> Any:
+    if floor and ax.dataLim.y0 >= 0:
+        ax.set_ylim(bottom=0)
+    ax.legend(fontsize="small", edgecolor="none")
+    return ax
