@@ -1,5 +1,6 @@
 """Settings for all tests, including the examples in docstrings and docs."""
 
+import matplotlib
 import mpmath
 import pytest
 import sympy
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 import neardist
 
+matplotlib.use("agg")
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -24,3 +26,9 @@ def _default_precision(doctest_namespace):
     doctest_namespace.update(nd=neardist, mpmath=mpmath, sympy=sympy)
     with mpmath.workprec(53):
         yield
+
+
+@pytest.fixture(autouse=True)
+def _own_cache_folder(tmp_path_factory, monkeypatch):
+    """Resume files do not go to the user's cache folder."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))

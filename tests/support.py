@@ -1,13 +1,19 @@
 """Helpers that the tests share."""
 
 import contextlib
+import csv
 import io
 from fractions import Fraction
+from pathlib import Path
 from typing import NamedTuple
 
 import mpmath
 
+import neardist
 from neardist.cli import main
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
 
 
 def real(value):
@@ -40,3 +46,20 @@ def run(*arguments):
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         status = main([str(argument) for argument in arguments])
     return Outcome(status, out.getvalue(), err.getvalue())
+
+
+def rows_of(name):
+    with open(DATA / name, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def rebuilt(source):
+    """A law from its repr. The source is the tests' own text."""
+    return eval(source, {name: getattr(neardist, name) for name in neardist.__all__})
+
+
+def assert_refused(outcome, *words):
+    """Exit status 2, and one line that has these words."""
+    assert outcome.status == 2, outcome
+    assert outcome.err.count("\n") == 1, outcome.err
+    assert all(word in outcome.err for word in words), outcome.err

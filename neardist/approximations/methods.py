@@ -43,8 +43,8 @@ def near_exact(
     - ``"mixture"`` matches ``moments`` moments, for any Beta product.
     - ``"truncation"`` keeps ``terms`` terms of the exact series, and matches two moments. It also
       serves ratios of Gamma sums, with ``terms`` as one number or one for each side.
-    - ``"gnig"`` matches three moments. ``root`` is 1 or 2, by rising rate of the fitted
-      exponential; the default is the one closer to the exact law.
+    - ``"gnig"`` matches three moments. ``root`` is 1, 2 or 3, by rising rate of the fitted
+      exponential; the default is the one closest to the exact law.
     - ``"m2gnig"`` matches four moments with two components.
 
     The result is a law of the same variable, with ``weights`` and ``components``. Weights can be

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from ..numeric.convert import exact, midpoint, rounded
 from ..numeric.digits import decimal_text
-from ..transforms.product import Beta, Product
+from ..transforms.product import Beta, GammaFactor, Product
 from ..transforms.transform import Transform
 
 #: Longer lists show their first items and their last one.
@@ -72,8 +72,9 @@ def _sum(product: Product) -> str:
     return listed + _counted(terms, "terms") if listed else "0"
 
 
-def _gamma_function(factor: Any) -> str:
-    return rf"\Gamma\left({_number(factor.offset)} + {_number(factor.scale)} s\right)^{{{factor.power}}}"
+def _gamma_function(factor: GammaFactor) -> str:
+    argument = f"{_number(factor.offset)} + {_number(factor.scale)} s"
+    return rf"\Gamma\left({argument}\right)^{{{factor.power}}}"
 
 
 def _number(value: Any) -> str:

@@ -54,8 +54,8 @@ def extended(value: Number, name: str) -> mpq | float:
         return _in_range(mpq(int(value.numerator), int(value.denominator)), name)
     if isinstance(value, str):
         return _from_text(value, name)
-    if value is sympy.nan:
-        return _from_text("nan", name)
+    if isinstance(value, sympy.Number) and not value.is_finite:
+        return _from_text(str(value), name)
     if hasattr(value, "_mpf_") and not isinstance(value, sympy.NumberSymbol):
         return _from_binary(value, name)
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):

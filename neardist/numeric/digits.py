@@ -42,7 +42,7 @@ def bound_text(value: mpmath.mpf, digits: int, up: bool) -> str:
         return decimal_text(value, digits)
     shift = digits - 1 - libmp.to_digits_exp(value._mpf_, digits + 10)[2]
     with working(4 * digits + 64 + 2 * abs(shift).bit_length()):
-        scaled = from_mpmath(value) * arb(10) ** shift
+        scaled = from_mpmath(value) * arb(10) ** max(shift, 0) / arb(10) ** max(-shift, 0)
         figures = str((scaled.upper().ceil() if up else scaled.lower().floor()).unique_fmpz())
     # A carry gives 10…0 with one figure too many, which is dropped without loss.
     return placed(

@@ -87,6 +87,7 @@ class Inversion:
         self._transform = transform
         self._method = method
         self._guard = guard_bits(transform)
+        self._slowest = ball(next(rate for rate in transform.rates if rate > 0))
         names = [method] if method in _SERIES else []
         if method == "auto" and not (transform.terms or transform.base.two_sided):
             names = ["residues", "power_series"]
@@ -104,6 +105,9 @@ class Inversion:
             return estimate if estimate > 0 else -1 / (16 * values.strip.left)
 
     def at(self, x: arb, bits: int) -> Tails:
+        if magnitude(self._slowest * x) > _FARTHEST_BITS:
+            tiny = plus_minus(arb(2) ** (-2 * bits))
+            return Tails(1 + tiny, tiny, tiny)
         # The radius is kept out of the sums, where cancellation would inflate it.
         return self._at_point(x.mid(), bits).widened(x)
 
@@ -112,10 +116,6 @@ class Inversion:
             tails = self._kept[0](x)
             if accuracy(*tails) >= bits:
                 return tails
-        slowest = next(rate for rate in self._transform.rates if rate > 0)
-        if magnitude(ball(slowest) * x) > _FARTHEST_BITS:
-            tiny = plus_minus(arb(2) ** (-2 * bits))
-            return Tails(1 + tiny, tiny, tiny)
         return self._by_series(x, bits) or self._by_contour(x, bits)
 
     def _by_contour(self, w: arb, bits: int) -> Tails:
