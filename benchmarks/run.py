@@ -9,6 +9,7 @@ import sys
 import approximations
 import exact_laws
 import mpmath
+import tables_and_data
 
 SECTIONS = {
     section.__name__: section
@@ -23,6 +24,8 @@ SECTIONS = {
         exact_laws.memory,
         approximations.near_exact,
         approximations.proofs,
+        tables_and_data.tables,
+        tables_and_data.manova,
     )
 }
 

@@ -39,6 +39,7 @@ FORMS = {
     "blank rows": text(newline="\n\n,,\n").encode(),
     "trailing delimiters": text(newline=",,\n").encode(),
     "Excel's hint": text(";", before="sep=;\n").encode(),
+    "Markdown fence": text(before="```csv\n", after="```\n").encode(),
     "repeated header": text(after=",".join(HEADER)).encode(),
 }
 
@@ -56,6 +57,12 @@ CLEAN = HEADER, [[str(Decimal(a)), str(Decimal(b)), c] for a, b, c in ROWS]
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_clean_result(form):
     assert contents(read_sheet(io.BytesIO(FORMS[form]))) == CLEAN
+
+
+@pytest.mark.parametrize("cell", ["NA", "", "about 3"])
+def test_a_first_row_without_numbers_is_not_the_header(cell):
+    sheet = read_sheet(io.StringIO(f"y,batch,cask\n{cell},A,a\n2,A,b\n3,B,a\n"))
+    assert (sheet.header.cells, len(sheet.rows)) == (["y", "batch", "cask"], 3)
 
 
 def test_a_cyrillic_code_page():
@@ -127,6 +134,7 @@ def test_the_other_numbers_decide_what_a_comma_means():
         (b"a,b\n1,2\n3,4\n4,5,6\n", "line 4, column 3: the row has 3 cells"),
         (b'a,b\n1,2\n3,4\n"3,4\n5,6\n', "line 4: a quotation mark"),
         (b"a,b\n1,2\n3,\x004\n", "line 3: this is not text"),
+        ("a,b\n1,é\n2,é\n".encode() + b"3,\xc3\n", "line 4: this is not utf-8"),
         (b"\xd0\xcf\x11\xe0....", "old Excel"),
         (b"PK\x03\x04 broken", "not a readable .xlsx"),
         (b"\xef\xbb\xbfa,b\n1,\xff\n", "line 2: this is not utf-8"),

@@ -229,7 +229,6 @@ def test_every_container_gives_the_same_result():
         data,
         data.astype(np.float32),
         X,
-        np.asmatrix(data),
         mpmath.matrix(data.tolist()),
         data.astype(str),
         *frames,

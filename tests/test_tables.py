@@ -107,7 +107,7 @@ def test_an_exact_tie_is_correct_either_way():
 
 
 def test_only_a_proof_is_called_proven():
-    text = "method,printed\nexact,0.00122\nmixture,0.00122\nexact,0.00124"
+    text = "method,printed\nexact,0.00122\nm2gnig,0.00122\nexact,0.00124"
     assert [c.proof for c in verified(text, **WILKS, df_error=4, prob=0.05, prove=True).cells] == [
         "proven right",
         "",
@@ -167,6 +167,7 @@ def test_wide_layouts(layout):
             "df_error,prob,method,printed\n4,0.05,magic,1\n",
             "line 2, column 3 .*: method must be one of",
         ),
+        ("df_error,prob,method,printed\n4,0.05,mixture,1\n", "no column named moments"),
         ("df_error,prob,printed\n4,0.05,-\n", "no printed values"),
         ("law,df_error,prob,printed\ngamma,4,0.05,1\n", "the law here is gamma, not wilks"),
         ("df_error,prob,printed,neardist_format\n4,0.05,1,2\n", "needs a newer neardist"),

@@ -100,7 +100,9 @@ def _command(name: str, function: Callable[..., Any]) -> click.Command:
         if as_json:
             print_json({"test": name, **result.record(digits), "notes": notes})
         else:
-            click.echo("\n".join([result.report(digits), *map(printable, notes)]))
+            click.echo(result.report(digits))
+            for note in notes:
+                click.echo(printable(note), err=True)
 
     return command
 

@@ -8,7 +8,7 @@ from statistics import median_high
 
 from ..laws.parameters import one_of
 from ..numeric.convert import show
-from .numerals import DECIMAL_MARKS, Numerals, readings
+from .numerals import DECIMAL_MARKS, Numerals, is_empty, readings
 from .source import FileError, Source, decode, is_workbook, name_of, read_bytes, read_workbook
 from .splitting import DELIMITERS, Row, split, usual_width
 
@@ -97,9 +97,10 @@ def _find_header(
         filled = [sum(map(bool, cells[1:])) + 1 for cells in top]
         full = [k for k, count in enumerate(filled) if 2 * count > median_high(filled)]
         words = list(takewhile(lambda k: not any(map(readings, top[k])), full))
-        # A row of units below the names repeats itself. It is then refused as data, by its line.
-        names = [k for k in words if len(set(filter(None, top[k]))) == sum(map(bool, top[k]))]
-        found = (names or words)[-1] if words else full[0]
+        # Words that repeat in their row are units, and those that repeat below are data. Both are
+        # then refused by their line.
+        names = [k for k in words if _could_be_names(top[k], top[k + 1 :])]
+        found = names[-1] if names else full[0]
         if not words and not _differs_from_data(rows[found:]):
             raise FileError(
                 f"{name}, line {rows[found].line}",
@@ -108,6 +109,14 @@ def _find_header(
     if delimiter.isspace() and len(rows[found].cells) == width - 1:
         rows[found].cells.insert(0, "")  # Nothing marks the empty corner above the row names.
     return found
+
+
+def _could_be_names(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    filled = [cell for cell in cells if cell]
+    if len(set(filled)) < len(filled) or any(map(is_empty, filled)):
+        return False
+    others = (row for row in below if row != cells)
+    return not any(a and a == b for row in others for a, b in zip(cells, row, strict=False))
 
 
 def _differs_from_data(rows: Sequence[Row]) -> bool:

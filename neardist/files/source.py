@@ -90,9 +90,13 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str | 
             f"encoding must be a known one, such as cp1252; got {show(known)}"
         ) from error
     except UnicodeDecodeError as error:
-        if known:
+        # UTF-8 with a few damaged bytes has more whole characters outside ASCII than broken ones.
+        lenient = content.decode("utf-8", errors="replace")
+        if known or 2 * lenient.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", lenient)):
             line = content[: error.start].count(b"\n") + 1
-            raise FileError(f"{name}, line {line}", f"this is not {known} text") from error
+            raise FileError(
+                f"{name}, line {line}", f"this is not {known or 'utf-8'} text"
+            ) from error
         guessed = _code_page(content)
         text = content.decode(guessed, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a\0")

@@ -87,7 +87,7 @@ def _rows(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
 
 
 def _is_decoration(line: str) -> bool:
-    return line.startswith(("# ", "##")) or line == "#" or bool(_RULE.fullmatch(line))
+    return line.startswith(("# ", "##", "```")) or line == "#" or bool(_RULE.fullmatch(line))
 
 
 def _tightened(line: str, delimiter: str) -> str:

@@ -115,10 +115,11 @@ class Frame:
         spellings: dict[str, str] = {}
         for label in factor.labels:
             # Single letters, and the genotypes Aa and AA, do differ by case alone.
-            if len(label) > 2 and (other := spellings.setdefault(folded(label), label)) != label:
+            key = folded(label).rstrip(".,;")
+            if len(key) > 2 and (other := spellings.setdefault(key, label)) != label:
                 raise ValueError(
                     f"column {show(factor.name)} has the labels {show(other)} and {show(label)}, "
-                    "which differ only in case or spacing; spell them alike, or clearly apart"
+                    "which differ only in case, spacing or a final stop; spell them alike"
                 )
         return factor
 

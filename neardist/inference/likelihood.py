@@ -58,6 +58,7 @@ def likelihood_ratio_test(
         _APPROXIMATIONS[method],
         _upper_tail(asymptotic(law, method), w, target),
         prec_to_dps(target),
+        groups={g.label: g.scatter.n for g in sample.groups if len(sample.groups) > 1},
     )
 
 

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import mpmath
@@ -40,6 +40,8 @@ class Result:
     dps: int
     #: False if the law rests on estimated weights.
     exact: bool = True
+    #: The size of each group, by its label.
+    groups: Mapping[str, int] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return self.report(_REPORT_DIGITS)
@@ -75,9 +77,10 @@ class Result:
         ]
 
     def _sample_lines(self) -> list[list[str]]:
-        shown = [*self.variables[:11], "…"] if len(self.variables) > 12 else self.variables
         dropped = f" (rows dropped for missing cells: {self.dropped})" if self.dropped else ""
-        return [["Variables", ", ".join(shown)], ["Observations", f"{self.n}{dropped}"]]
+        groups = [f"{label} ({size})" for label, size in self.groups.items()]
+        lines = [["Variables", _listed(self.variables)], ["Observations", f"{self.n}{dropped}"]]
+        return [*lines, ["Groups", _listed(groups)]] if groups else lines
 
     def _text(self, value: mpmath.mpf, digits: int) -> str:
         return decimal_text(value, min(whole(digits, "digits", 1, MAX_DIGITS), self.dps))
@@ -186,6 +189,10 @@ _ESTIMATED = (
     "An approximate p-value comes from a law whose weights are unknown variances, which were "
     "estimated under the hypothesis."
 )
+
+
+def _listed(items: Sequence[str]) -> str:
+    return ", ".join([*items[:11], "…"] if len(items) > 12 else items)
 
 
 def _factors(term: str) -> set[str]:

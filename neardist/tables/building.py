@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
+from ..approximations.methods import DEFAULT_MOMENTS, DEFAULT_TERMS
 from ..files.writing import (
     as_csv,
     as_html,
@@ -28,6 +29,8 @@ from .runner import Failure, Runner, Task
 
 FORMATS = {"text": ".txt", "csv": ".csv", "json": ".json", "latex": ".tex", "rst": ".rst"}
 
+#: Written into each cell that uses them, so that a stored table does not depend on a default.
+_DEFAULTS = {"moments": str(DEFAULT_MOMENTS), "terms": str(DEFAULT_TERMS)}
 #: A wider table would not fit a page, so it is laid out with one cell a row.
 _MAX_COLUMNS = 12
 
@@ -153,7 +156,7 @@ def tabulate(
     if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
         raise ValueError(f"a table must have at most {MAX_CELLS:,} cells; got {size:,}")
     combinations = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
-    cells = list(dict.fromkeys(Cell.of(entry, values) for values in combinations))
+    cells = list(dict.fromkeys(Cell.of(entry, _DEFAULTS | values) for values in combinations))
     for name in (name for cell in cells for name in cell.missing()):
         raise ValueError(f"the table needs values of {name}")
     for name in axes.keys() - {name for cell in cells for name, _ in cell.values}:

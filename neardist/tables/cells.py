@@ -89,7 +89,8 @@ class Cell:
     def missing(self) -> list[str]:
         """The columns that the cell needs and lacks."""
         own = [name for name, p in lookup(self.law).parameters.items() if not p.optional]
-        return [name for name in [*own, QUANTITIES[self["quantity"]]] if name and not self[name]]
+        needed = [*own, METHODS[self["method"]], QUANTITIES[self["quantity"]]]
+        return [name for name in needed if name and name != "root" and not self[name]]
 
     def describe(self) -> str:
         shown = ((k, v) for k, v in self.values if v not in ("exact", "quantile"))
