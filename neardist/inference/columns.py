@@ -52,7 +52,7 @@ def from_array(name: str, array: np.ndarray) -> Column:
     if array.dtype.itemsize > 8:
         return from_numbers(name, list(array), [mpq(*x.as_integer_ratio()) for x in array])
     precision = np.finfo(array.dtype)
-    if (largest := float(np.abs(array).max())) == 0:
+    if (largest := float(max(array.max(), -array.min()))) == 0:
         return Column(name, array.astype(float), mpq(1), 0.0)
     places = max(0, precision.precision - 1 - math.floor(math.log10(largest)))
     if places <= _EXACT_POWER and largest < 1 / precision.eps:

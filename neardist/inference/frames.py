@@ -13,6 +13,8 @@ from ..files.reading import folded
 from ..numeric.convert import is_list, show
 from .columns import Column, from_array, from_numbers, read_number
 
+_BLOCK_ROWS = 2048
+
 
 class Factor(NamedTuple):
     """A column of labels: each row's place in ``labels``, which are in order of appearance."""
@@ -183,7 +185,9 @@ def as_frame(data: Any, name: str) -> Frame:
 
 def factor_of(name: str, array: np.ndarray) -> Factor:
     if array.dtype.kind in "iufb":
-        levels, first, inverse = np.unique(array, return_index=True, return_inverse=True)
+        narrow = array.dtype.kind == "i" and abs(int(array.min())) + abs(int(array.max())) < 2**15
+        keys = array.astype(np.int16) if narrow else array  # These sort in linear time.
+        levels, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
         order = np.argsort(first)
         return Factor(name, np.argsort(order)[inverse], [str(level) for level in levels[order]])
     places: dict[Any, int] = {}
@@ -199,7 +203,7 @@ def _columns(data: Any, name: str) -> list[np.ndarray]:
         return [_as_array(data[column]) for column in data.dtype.names]
     if isinstance(data, np.ndarray) or hasattr(data, "to_numpy"):
         array = _as_array(data)
-        return [array] if array.ndim == 1 else list(array.T)
+        return [array] if array.ndim == 1 else list(_transposed(array))
     rows = data.tolist() if isinstance(data, mpmath.matrix) or hasattr(data, "tolist") else data
     rows = [list(row) if is_list(row) else [row] for row in rows]
     for k, row in enumerate(rows):
@@ -208,6 +212,16 @@ def _columns(data: Any, name: str) -> list[np.ndarray]:
                 f"row {k + 1} of {name} has {len(row)} cells, but row 1 has {len(rows[0])}"
             )
     return [_as_array(column) for column in zip(*rows, strict=True)]
+
+
+def _transposed(array: np.ndarray) -> np.ndarray:
+    """With each column in one piece of memory. Copying by blocks keeps both sides in the cache."""
+    if array.ndim != 2 or array.flags.f_contiguous:
+        return array.T
+    columns = np.empty(array.shape[::-1], dtype=array.dtype)
+    for start in range(0, len(array), _BLOCK_ROWS):
+        columns[:, start : start + _BLOCK_ROWS] = array[start : start + _BLOCK_ROWS].T
+    return columns
 
 
 def _as_array(values: Any) -> np.ndarray:

@@ -70,7 +70,7 @@ def manova_test(
 def _by_formula(frame: Frame, model: Model, sequential: bool, dps: int | None) -> Results:
     responses = [frame.numbers(k) for k in model.responses]
     design, spans = _design(frame, model)
-    gram = cross_products([*design, *responses])
+    (gram,) = cross_products([*design, *responses], [np.arange(len(frame))])
     outputs = range(len(design), len(design) + len(responses))
 
     def fit(terms: Sequence[int]) -> tuple[int, fmpq_mat]:

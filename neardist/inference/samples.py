@@ -13,7 +13,7 @@ from ..numeric.precision import working
 from .columns import Column
 from .frames import Factor, Frame, as_frame
 from .rank import Variable, require_full_rank
-from .scatter import Scatter, scatter
+from .scatter import Scatter, scatter, scatters
 
 #: Determinants of this order take about a minute.
 MAX_COLUMNS = 500
@@ -119,8 +119,7 @@ def read_sample(
     if grouping:
         factor = reduce(Factor.crossed, map(frame.factor, grouping))
         require_observations(len(frame), 1, len(factor.labels))
-        parts = zip(factor.labels, factor.members(), strict=True)
-        split = [Group(label, scatter(numbers, rows)) for label, rows in parts]
+        split = list(map(Group, factor.labels, scatters(numbers, factor.members())))
     else:
         split = [Group("", scatter(numbers))]
     products = reduce(Scatter.plus, (group.scatter for group in split)).products

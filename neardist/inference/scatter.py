@@ -5,7 +5,7 @@ adds without any rounding (Ozaki, Ogita, Oishi and Rump 2012). So a million rows
 a second, and neither the data's scale nor an offset costs a digit.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ _CHUNK_ROWS = 2048
 _CHUNKS_PER_BLOCK = 512
 #: Columns whose bits span more slices than this are converted to Python integers instead.
 _MAX_SLICES = 8
+#: So are those for which the power of two that scales them would be no double.
+_MAX_EXPONENT = 990
 
 
 class Scatter(NamedTuple):
@@ -39,26 +41,32 @@ class Scatter(NamedTuple):
         return self.products - self.sums.transpose() * self.sums / self.n
 
 
-def scatter(columns: Sequence[Column], rows: np.ndarray | None = None) -> Scatter:
-    n = len(columns[0].values) if rows is None else len(rows)
-    gram = cross_products(
-        [Column("", np.broadcast_to(1.0, len(columns[0].values)), mpq(1), 0.0), *columns], rows
-    )
+def scatter(columns: Sequence[Column]) -> Scatter:
+    return scatters(columns, [np.arange(len(columns[0].values))])[0]
+
+
+def scatters(columns: Sequence[Column], groups: Sequence[np.ndarray]) -> list[Scatter]:
+    """The sums over each group of rows."""
+    ones = Column("", np.broadcast_to(1.0, len(columns[0].values)), mpq(1), 0.0)
     inner = range(1, len(columns) + 1)
-    return Scatter(n, submatrix(gram, [0], inner), submatrix(gram, inner, inner))
+    return [
+        Scatter(len(rows), submatrix(gram, [0], inner), submatrix(gram, inner, inner))
+        for rows, gram in zip(groups, cross_products([ones, *columns], groups), strict=True)
+    ]
 
 
-def cross_products(columns: Sequence[Column], rows: np.ndarray | None = None) -> fmpq_mat:
-    """X′X over some rows, or over all."""
-    size, count = len(columns), len(columns[0].values) if rows is None else len(rows)
-    total = fmpq_mat(size, size)
-    for start in range(0, count, _CHUNK_ROWS * _CHUNKS_PER_BLOCK):
-        part = slice(start, start + _CHUNK_ROWS * _CHUNKS_PER_BLOCK)
-        block = [c._replace(values=c.values[part if rows is None else rows[part]]) for c in columns]
-        integers, units = _by_slices(block) or _by_integers(block)
-        scale = diagonal([to_fmpq(unit) for unit in units])
-        total += scale * fmpq_mat(integers) * scale
-    return total
+def cross_products(columns: Sequence[Column], groups: Sequence[np.ndarray]) -> Iterator[fmpq_mat]:
+    """X′X over each group of rows."""
+    exponents = _exponents(columns)
+    for rows in groups:
+        total = fmpq_mat(len(columns), len(columns))
+        for start in range(0, len(rows), _CHUNK_ROWS * _CHUNKS_PER_BLOCK):
+            block = rows[start : start + _CHUNK_ROWS * _CHUNKS_PER_BLOCK]
+            sliced = None if exponents is None else _by_slices(columns, block, exponents)
+            integers, units = sliced or _by_integers([column.take(block) for column in columns])
+            scale = diagonal([to_fmpq(unit) for unit in units])
+            total += scale * fmpq_mat(integers) * scale
+        yield total
 
 
 def submatrix(matrix: fmpq_mat, rows: Sequence[int], columns: Sequence[int]) -> fmpq_mat:
@@ -78,23 +86,31 @@ def _by_integers(columns: Sequence[Column]) -> tuple[fmpz_mat, list[mpq]]:
     return matrix * matrix.transpose(), [column.unit for column in exact]
 
 
-def _by_slices(columns: Sequence[Column]) -> tuple[fmpz_mat, list[mpq]] | None:
+def _exponents(columns: Sequence[Column]) -> np.ndarray | None:
+    """The power of two above each column; None if the columns cannot be sliced."""
     if any(column.values.dtype == object for column in columns):
         return None
-    size, count = len(columns), len(columns[0].values)
     exponents = np.frexp([max(c.values.max(), -c.values.min()) for c in columns])[1]
-    shifts = (_SLICE_BITS - exponents)[:, None]
+    return exponents if np.abs(exponents).max() <= _MAX_EXPONENT else None
+
+
+def _by_slices(
+    columns: Sequence[Column], rows: np.ndarray, exponents: np.ndarray
+) -> tuple[fmpz_mat, list[mpq]] | None:
+    size, count = len(columns), len(rows)
+    factors = np.ldexp(1.0, _SLICE_BITS - exponents)[:, None]
     slices = np.empty((_MAX_SLICES * size, min(count, _CHUNK_ROWS)))
     sums = np.zeros((0, 0), dtype=np.int64)
     for start in range(0, count, _CHUNK_ROWS):
-        chunk = np.array([column.values[start : start + _CHUNK_ROWS] for column in columns])
+        rest = np.array([column.values[rows[start : start + _CHUNK_ROWS]] for column in columns])
+        nonzero = np.count_nonzero(rest) if factors.min() < 1 else None
         with np.errstate(under="ignore"):
-            rest = np.ldexp(chunk, shifts)
-        if np.count_nonzero(rest) != np.count_nonzero(chunk):  # Something underflowed.
+            rest *= factors
+        if nonzero is not None and np.count_nonzero(rest) != nonzero:  # Something underflowed.
             return None
         for used in range(size, len(slices) + 1, size):
             rest -= np.rint(rest, out=slices[used - size : used, : rest.shape[1]])
-            if not rest.any():
+            if used >= min(len(sums), 3 * size) and not rest.any():
                 break
             rest *= 2.0**_SLICE_BITS
         else:
