@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test sweep lint
+.PHONY: demo test lint docs wheel sweep oldest bench
 
 demo: .venv/.installed
 	$(BIN)/python examples/demo.py
@@ -17,6 +17,18 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.installed-dev
+	$(BIN)/sphinx-build -q -W -E docs build/html
+
+wheel: .venv/.installed-dev
+	.ci/wheel
+
+oldest:
+	PYTHON=$(PYTHON) .ci/oldest
+
+bench: .venv/.installed-dev
+	$(BIN)/python benchmarks/run.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

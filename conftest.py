@@ -1,5 +1,7 @@
 """Settings for all tests, including the examples in docstrings and docs."""
 
+import sys
+
 import matplotlib
 import mpmath
 import pytest
@@ -26,6 +28,8 @@ def _default_precision(doctest_namespace):
     doctest_namespace.update(nd=neardist, mpmath=mpmath, sympy=sympy)
     with mpmath.workprec(53):
         yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture(autouse=True)

@@ -89,18 +89,23 @@ def meijerg_cdf(a, b, x):
         return mpmath.gammaprod(c, a) * mpmath.meijerg([[1], c], [a, [0]], real(x))
 
 
-def bromwich_tail(log_transform, first_singularity, w, upper, scale):
+def bromwich_tail(log_transform, first_singularity, w, upper):
     """A tail of a nearly normal law, by the trapezoid rule up a vertical line."""
 
     def exponent(s):
         return s * w + log_transform(s) - mpmath.log(-s if upper else s)
 
-    low, high = (-first_singularity, mpf(0)) if upper else (mpf(0), 1000 * scale)
-    for _ in range(24):  # The exponent is convex.
+    def place(y):
+        return -first_singularity / (1 + mpmath.exp(y)) if upper else mpmath.exp(y)
+
+    low, high = mpf(-30), mpf(60)
+    for _ in range(36):  # The exponent has one minimum.
         left, right = (2 * low + high) / 3, (low + 2 * high) / 3
-        low, high = (low, right) if exponent(left) < exponent(right) else (left, high)
-    start = (low + high) / 2
-    step = min(abs(start), start + first_singularity, 10 * scale) / mpmath.mp.dps
+        low, high = (low, right) if exponent(place(left)) < exponent(place(right)) else (left, high)
+    start = place(low)
+    room = min(abs(start), start + first_singularity)
+    curvature = mpmath.diff(exponent, start, 2, h=room / 1000)
+    step = min(room, 10 / mpmath.sqrt(curvature)) / mpmath.mp.dps * 2
     total = mpmath.exp(exponent(start)) / 2
     for k in count(1):
         term = mpmath.exp(exponent(mpmath.mpc(start, k * step)))

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import flint
 import mpmath
 import pytest
 import references
@@ -187,20 +188,23 @@ def test_sweep_of_gamma_and_beta_parameters(a, digits):
 def test_sweep_of_many_variables(family, p, spare):
     law = nd.Wilks(p, 31, p + spare - 1) if family == "Wilks" else nd.Sphericity(p, p + spare)
     w_law = law.neg_log()
-    with mpmath.workdps(45):
-        betas = [(real(str(a)), real(str(a + b))) for a, b, _ in law._betas()]
-        constant = mpmath.fsum(mpmath.loggamma(c) - mpmath.loggamma(a) for a, c in betas)
+    with mpmath.workdps(45), flint.ctx.workprec(200):
+        # mpmath's log Γ is too slow for a thousand factors, so this takes Arb's, factor by factor.
+        betas = [(flint.arb(str(a)), flint.arb(str(a + b))) for a, b, _ in law._betas()]
+        constant = sum(c.lgamma() - a.lgamma() for a, c in betas)
 
         def log_transform(s):
-            return constant + mpmath.fsum(
-                mpmath.loggamma(a + s) - mpmath.loggamma(c + s) for a, c in betas
+            z = flint.acb(s)
+            value = mpmath.mpc(
+                (constant + sum((a + z).lgamma() - (c + z).lgamma() for a, c in betas)).mid()
             )
+            return value if s.imag else value.real
 
+        first = real(str(min(law._betas()).a))
         cases = [("1e-300", False), ("0.05", True)] + [("1e-300", True)] * (spare > 1)
         for probability, upper in cases:
             w = (w_law.isf if upper else w_law.ppf)(probability)
-            scale = 1 / mpmath.sqrt(w_law.var())
-            expected = references.bromwich_tail(log_transform, min(betas)[0], w, upper, scale)
+            expected = references.bromwich_tail(log_transform, first, w, upper)
             assert_digits(expected, probability, 30)
 
 

@@ -1,7 +1,7 @@
 """Sums of squares and products, computed exactly.
 
 Doubles are cut into slices of a few bits, whose products a floating-point matrix multiplication
-adds without any rounding (Ozaki, Ogita, Oishi and Rump 2012). So a million rows take a fraction of
+adds without any rounding. So a million rows take a fraction of
 a second, and neither the data's scale nor an offset costs a digit.
 """
 

@@ -96,7 +96,8 @@ class _Hyperbola:
         """s(t) and s′(t)."""
         speed: arb | acb | int = 1
         if self.stretch != 0:
-            t, speed = t + self.stretch * t.sinh(), 1 + self.stretch * t.cosh()
+            sinh, cosh = t.sinh_cosh()
+            t, speed = t + self.stretch * sinh, 1 + self.stretch * cosh
         growth = t.exp()
         rising, falling = self._slant * growth, self._slant.conjugate() / growth
         return self.centre + rising + falling, (rising - falling) * speed

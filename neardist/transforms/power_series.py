@@ -2,7 +2,7 @@
 
 Stirling's series expands the transform as C s^(−r) Σ b_k s^(−k). That diverges, but inverting it
 term by term gives P(W ≤ w) = C Σ b_k w^(r + k) / Γ(r + k + 1), which converges for w below 2π
-times the smallest scale of a Gamma function (Nørlund 1955), and everywhere if there is none.
+times the smallest scale of a Gamma function, and everywhere if there is none.
 """
 
 import math
