@@ -3,7 +3,7 @@
 from functools import partial
 
 import mpmath
-from exact_laws import name, quantile
+from exact_laws import RATIO, name, quantile
 from timing import cost, fresh
 
 import neardist as nd
@@ -39,7 +39,7 @@ def proofs():
         partial(nd.Circularity, 50, 100, "equal"),
         partial(nd.BlockEquicorrelation, [3, 5, 9, 6], 25),
         BLOCKS,
-        partial(nd.GeneralizedF, ["3/2", 1], [1, 8], [1, 2], [2, 4]),
+        RATIO,
     ):
         x = mpmath.nstr(build().ppf("0.05"), 10)
         yield cost(

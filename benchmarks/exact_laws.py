@@ -18,6 +18,7 @@ from timing import Row, agree, cost, fresh, speedup
 import neardist as nd
 
 WILKS_15 = partial(nd.Wilks, 15, 15, 15)
+RATIO = partial(nd.GeneralizedF, ["3/2", 1], [1, 8], [1, 2], [2, 4])
 
 
 def name(build):
@@ -111,29 +112,27 @@ def scaling():
 
 
 def shared_work():
-    ratio = partial(nd.GeneralizedF, ["3/2", 1], [1, 8], [1, 2], [2, 4])
     small = partial(nd.Wilks, 3, 5, 4)
     gig = partial(nd.Circularity, 6, 100, "equal")
-    for build in (WILKS_15, small, gig, partial(nd.Wilks, 501, 301, 1000), ratio):
+    for build in (WILKS_15, small, gig, partial(nd.Wilks, 501, 301, 1000), RATIO):
         x = mpmath.nstr(build().ppf("0.05"), 10)
 
         def single(_, build=build, x=x):
             return build().cdf(fresh(x))
 
         yield cost(f"{name(build)}: quantile over c.d.f.", quantile(build), single, 2)
-        if build is not ratio:
-            points = [Fraction(str(x)) for x in build().rvs(1000, rng=1)]
+        points = [Fraction(str(x)) for x in build().rvs(1000, rng=1)]
 
-            def listed(_, build=build, points=points):
-                factor = fresh("0.999")
-                return build().cdf([x * factor for x in points])
+        def listed(_, build=build, points=points):
+            factor = fresh("0.999")
+            return build().cdf([x * factor for x in points])
 
-            yield cost(f"{name(build)}: 1,000 points over one", listed, single, 150)
+        yield cost(f"{name(build)}: 1,000 points over one", listed, single, 150)
 
 
 def doubles():
     rng = np.random.default_rng(2)
-    for build in (WILKS_15, partial(nd.Wilks, 3, 5, 4), partial(nd.Sphericity, 20, 22)):
+    for build in (WILKS_15, partial(nd.Wilks, 3, 5, 4), partial(nd.Sphericity, 20, 22), RATIO):
         sample, ratios = build().rvs(100_000, rng), rng.f(15, 40, 100_000)
 
         def check(_, ours, theirs, build=build, sample=sample):

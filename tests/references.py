@@ -105,7 +105,7 @@ def bromwich_tail(log_transform, first_singularity, w, upper):
     start = place(low)
     room = min(abs(start), start + first_singularity)
     curvature = mpmath.diff(exponent, start, 2, h=room / 1000)
-    step = min(room, 10 / mpmath.sqrt(curvature)) / mpmath.mp.dps * 2
+    step = min(room, 10 / mpmath.sqrt(curvature)) / mpmath.mp.dps
     total = mpmath.exp(exponent(start)) / 2
     for k in count(1):
         term = mpmath.exp(exponent(mpmath.mpc(start, k * step)))

@@ -89,8 +89,11 @@ def test_a_gig_law_comes_back_exact():
         nd.GIG([2], [1]),
     ):
         for method in ("mixture", "truncation", "gnig", "m2gnig"):
-            assert nd.near_exact(law, method) is law
-        assert nd.proximity(law, law).delta1 == 0
+            near = nd.near_exact(law, method)
+            assert near.ppf("0.05", dps=40) == law.ppf("0.05", dps=40)
+            assert near.weights == [1]
+        assert nd.proximity(law, near).delta1 == 0
+    assert nd.near_exact(nd.Wilks(2, 2, 5)).components == [nd.GIG([1, 1], [2, "5/2"])]
 
 
 @pytest.mark.parametrize(
@@ -280,6 +283,7 @@ def test_delta1_is_finite_where_the_slow_terms_cancel():
         (nd.ChiSquareSum([1, -2], [1, 1]), 0),
         (nd.ChiSquareSum([1, -2], [1, 1]), -3),
         (nd.near_exact(WILKS), "0.01"),
+        (nd.GeneralizedF(["3/2", 1], [1, 8], [1, 2], [2, 4]), 5),
     ],
     ids=str,
 )

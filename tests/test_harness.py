@@ -48,6 +48,7 @@ LAWS = [
     nd.GeneralizedF([1], [3], [2, 1], [4, 3], [5], [0, 1]),
     nd.GammaSum(["7/3", 2], [3, 1]) / nd.Gamma("9/2", 2),
     nd.near_exact(nd.Wilks(3, 5, 9)),
+    nd.near_exact(nd.Wilks(3, 4, 9), "gnig"),
     nd.near_exact(nd.Wilks(3, 5, 4), "truncation", terms=8),
     nd.near_exact(nd.Wilks(3, 5, 4), "gnig"),
     nd.near_exact(nd.Wilks(3, 5, 4), "m2gnig").neg_log(),

@@ -391,6 +391,7 @@ FRAME = pd.DataFrame(X / 7, columns=list("abcd")).assign(g=GROUPS)
             "column 'h' depends",
         ),
         (lambda: nd.manova_test(FRAME, "a ~ (b + c + d) ** 99"), "too many terms"),
+        (lambda: nd.manova_test(FRAME, "(a + b) ** 99 ~ c"), "too many terms"),
         (lambda: nd.manova_test(FRAME, "a ~ b +"), "formula must look like"),
         (lambda: nd.manova_test(FRAME, "a ~ b", term="c"), "term must be one of b"),
         (lambda: nd.equal_covariances_test(X, [0] * 15 + ["few"] * 3), "group 'few' has 3"),

@@ -203,6 +203,11 @@ def test_signed_mixtures_return_their_true_values():
         law.logsf(5)
 
 
+def test_components_that_cancel_are_dropped():
+    slow, fast = nd.Gamma(1, "1/10"), nd.Gamma(1, 1)
+    assert_digits(nd.Mixture([1, -1, 1], [slow, slow, fast]).logsf(10**5), -(10**5), 15)
+
+
 def test_mixtures_of_distant_components():
     law = nd.Mixture(["1/2", "1/2"], [nd.Gamma(10**4, 10**4), nd.Gamma(1, 1)])
     with mpmath.workdps(30):

@@ -22,6 +22,17 @@ class _NearExact(TransformRecipe):
 
 
 @dataclass(frozen=True)
+class AlreadyExact(_NearExact):
+    """A GIG law has no leftover to replace."""
+
+    method = "mixture"
+    rational = True
+
+    def fit(self, law: TransformLaw) -> Transform:
+        return law._any_transform()
+
+
+@dataclass(frozen=True)
 class GammaMixture(_NearExact):
     """Replace the leftover by Σ π_k Gamma(r + k, λ), with r the sum of its second parameters."""
 

@@ -7,6 +7,7 @@ from ..laws.law import Law
 from ..laws.parameters import SCALE
 from ..numeric.convert import Number, exact, show
 from ..numeric.digits import decimal_text
+from .beta_recipes import AlreadyExact
 from .distance import proximity
 from .methods import DEFAULT_TERMS, by_name, near_exact
 
@@ -27,7 +28,7 @@ def applicable(law: Law) -> Iterator[tuple[str, Law]]:
             approximation = by_name(law, method, **options)
         except (TypeError, ValueError):  # The method is for other laws, or has no root here.
             continue
-        if approximation is not law:
+        if getattr(approximation, "recipe", None) != AlreadyExact():
             yield label(method, options), approximation
 
 

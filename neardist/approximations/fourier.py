@@ -16,8 +16,9 @@ from flint import acb, arb
 from mpmath.calculus.quadrature import GaussLegendre
 
 from ..laws.law import Law, elementwise
+from ..laws.ratio import ExactRatioLaw
 from ..laws.real import RealLaw
-from ..laws.unit import UnitLaw
+from ..laws.unit import UnitLaw, neg_log
 from ..numeric.convert import Number, ball, from_mpmath, rounded, show, to_raw
 from ..numeric.precision import PrecisionError, private_mpmath, target_bits, working
 
@@ -68,12 +69,15 @@ def _invert(law: Any, x: Any, target: int) -> tuple[mpmath.mpf, mpmath.mpf]:
         point, mass = mp.mpf(rounded(x, bits)), mp.one
         if own:
             function = _checked(law)
+        elif isinstance(law, ExactRatioLaw):  # P(N/D ≤ x) is P(N − xD ≤ 0).
+            above, below = (side._characteristic(bits) for side in (law.numerator, law.denominator))
+            function, point = _in_mpmath(lambda t: above(t) * below(-t * ball(x)), bits), mp.zero
         else:
             if isinstance(law, UnitLaw):
-                point = -(mp.log1p(mp.mpf(rounded(x - 1, bits))) if 2 * x > 1 else mp.log(point))
+                point = mp.make_mpf(to_raw(neg_log(x), bits))
             inner = law.neg_log() if isinstance(law, UnitLaw) else law
             function = _in_mpmath(inner._characteristic(bits), bits)
-            mass = mp.make_mpf(to_raw(ball(inner._mass(bits)), bits))
+            mass = mp.make_mpf(to_raw(inner._mass(bits), bits))
         integral, estimate = _Integral(function, point, target).total()
         value = mass / 2 + integral / mp.pi * (1 if isinstance(law, UnitLaw) else -1)
         raw = mpmath.libmp.mpf_pos(value._mpf_, target, "n")

@@ -49,7 +49,7 @@ def near_exact(
 
     The result is a law of the same variable, with ``weights`` and ``components``. Weights can be
     negative, so far in a tail it may leave [0, 1]; its true values are returned. A law that is
-    already a GIG is returned itself.
+    already a GIG comes back exact, with one component.
 
     >>> law = nd.Circularity(20, 201, "zero")
     >>> mpmath.nstr(near_exact(law, moments=10).ppf("0.05", dps=34), 34)
@@ -75,7 +75,7 @@ def near_exact(
         recipe = beta_recipes.TwoGammas()
     assert isinstance(law, TransformLaw)
     if _is_gig(law):
-        return law
+        return approximate(law, beta_recipes.AlreadyExact())
     beta_factors(law)
     return approximate(law, recipe)
 
@@ -129,7 +129,7 @@ def _check(law: object, method: str, methods: dict[str, Any], options: dict[str,
 
 
 def _is_gig(law: TransformLaw) -> bool:
-    if not law._has_transform():
+    if not law._has_transform() or law._is_fitted():
         return False
     transform = law._any_transform()
     betas = law._betas()

@@ -98,7 +98,7 @@ def _parse(formula: str) -> list[list[Sequence[Any]]]:
 
 def _check_size(formula: str) -> None:
     """Refuse a formula that would take the parser long, by a bound on its expansion."""
-    bare = re.sub(r"`[^`]*`", "x", formula[:_MAX_LENGTH]).partition("~")[2].replace("**", "^")
+    bare = re.sub(r"`[^`]*`", "x", formula[:_MAX_LENGTH]).replace("~", "+").replace("**", "^")
     work = 0
     for summand in _summands(bare):
         size = 2 ** summand.count("*")

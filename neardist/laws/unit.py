@@ -27,6 +27,11 @@ if TYPE_CHECKING:
 _EXPONENTIAL_BITS = 12
 
 
+def neg_log(x: mpq) -> arb:
+    """−log x, which keeps its relative accuracy as x nears 1."""
+    return -(ball(x - 1).log1p() if 2 * x > 1 else ball(x).log())
+
+
 class UnitLaw(TransformLaw):
     """The law of a statistic Λ on (0, 1). Small values reject, so `cdf` is the p-value."""
 
@@ -58,8 +63,7 @@ class UnitLaw(TransformLaw):
         return mpq(0), mpq(1)
 
     def _tails(self, curve: Curve, x: mpq, bits: int) -> Tails:
-        w = -(ball(x - 1).log1p() if 2 * x > 1 else ball(x).log())
-        tails = curve.at(inexact(w, bits), bits)
+        tails = curve.at(inexact(neg_log(x), bits), bits)
         return Tails(tails.upper, tails.lower, tails.density / ball(x))
 
     def _quantile(self, curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:

@@ -197,7 +197,7 @@ class Contour:
     def _choose_path(
         self, left: tuple[arb, arb], right: tuple[arb, arb]
     ) -> tuple[_Hyperbola, list[_Mark], float]:
-        """The hyperbola, the highest places of its walls, and their height over the result."""
+        """The hyperbola, the marks on its walls, and their height over the result."""
         excess = self._integrand.excess
         reach = self._integrand.reach if self._w == 0 else None
         for halvings in range(_HALVINGS):

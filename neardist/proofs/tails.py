@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from ..laws.law import Law
 from ..laws.ratio import ExactRatioLaw
 from ..laws.transform_law import TransformLaw
-from ..laws.unit import UnitLaw
+from ..laws.unit import UnitLaw, neg_log
 from ..numeric.convert import ball, magnitude, show
 from ..numeric.precision import PrecisionError, accuracy, ample, working
 from ..numeric.saddle import DIFFERENCE_BITS, Strip, Tilt, saddle_point
@@ -45,11 +45,7 @@ def proven_tails(law: Law) -> ProvenTails:
     series = residues(product) if _has_proven_series(product) else None
 
     def tails(x: mpq, bits: int) -> tuple[arb, arb]:
-        def w() -> arb:
-            if not isinstance(law, UnitLaw):
-                return ball(x)
-            return -(ball(x - 1).log1p() if 2 * x > 1 else ball(x).log())
-
+        w = partial(neg_log if isinstance(law, UnitLaw) else ball, x)
         lower, upper = (series and _summed(series, w, bits)) or _slanted(product, w, bits)
         return (upper, lower) if isinstance(law, UnitLaw) else (lower, upper)
 

@@ -1,9 +1,10 @@
 """The Laplace transform of a law: a product, or a finite signed mixture of products."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from operator import add, mul
+from typing import Any, TypeAlias
 
 from flint import arb
 from gmpy2 import mpq
@@ -28,10 +29,16 @@ class Transform:
     @staticmethod
     def mixture(weights: Sequence[Weight], parts: Sequence["Transform"]) -> "Transform":
         """The mixture of some transforms, with the factors that they share taken out."""
+        merged: dict[Product, Weight] = {}
+        for weight, part in zip(weights, parts, strict=True):
+            for inner, product in part.components():
+                merged[product] = _combined(
+                    add, merged.get(product, mpq(0)), _combined(mul, weight, inner)
+                )
         flat = [
-            (_times(weight, inner), product)
-            for weight, part in zip(weights, parts, strict=True)
-            for inner, product in part.components()
+            (weight, product)
+            for product, weight in merged.items()
+            if weight != 0 or isinstance(weight, arb)
         ]
         base = _common_factor([product for _, product in flat])
         if all(product == base for _, product in flat):
@@ -52,7 +59,7 @@ class Transform:
             raise ValueError(
                 f"a sum of mixtures must have at most {MAX_COMPONENTS:,} components; got {count:,}"
             )
-        terms = tuple((_times(u, v), f * g) for u, f in self.terms for v, g in other.terms)
+        terms = tuple((_combined(mul, u, v), f * g) for u, f in self.terms for v, g in other.terms)
         return Transform(self.base * other.base, terms)
 
     def scaled(self, factor: mpq) -> "Transform":
@@ -69,10 +76,11 @@ class Transform:
         return self.base.decay + min((term.decay for _, term in self.terms), default=0)
 
 
-def _times(first: Weight, second: Weight) -> Weight:
+def _combined(operation: Callable[[Any, Any], Weight], first: Weight, second: Weight) -> Weight:
+    """Exact if both weights are."""
     if isinstance(first, arb) or isinstance(second, arb):
-        return ball(first) * ball(second)
-    return first * second
+        return operation(ball(first), ball(second))
+    return operation(first, second)
 
 
 def _common_factor(products: Sequence[Product]) -> Product:
