@@ -43,6 +43,18 @@ def test_gamma_sums_by_every_routine(terms, fractional, level, dps):
             )
 
 
+@given(modest, modest, st.sampled_from([1, 150]), levels, digits)
+def test_single_variables_by_incomplete_functions(a, b, size, level, dps):
+    for law in (nd.Gamma(a * size, b), 3 * nd.LogBeta(a * size, b + Fraction(1, 7))):
+        x = law.isf(level, dps=6)
+        for function in (law.cdf, law.sf, law.pdf):
+            assert_digits(
+                function(x, dps=dps, method="incomplete"),
+                function(x, dps=dps, method="contour"),
+                dps,
+            )
+
+
 @given(lists(modest, modest), st.sampled_from(["0.1", "0.4", "0.8"]), digits)
 def test_beta_products_by_every_routine(factors, x, dps):
     law = nd.BetaProduct(*factors)

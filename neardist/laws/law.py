@@ -34,7 +34,8 @@ class Law(ABC):
 
     Each function takes a number, or a list of numbers, and gives an ``mpmath.mpf``, or a list of
     them, that is right in every digit. ``dps=`` overrides ``mpmath.mp.dps`` for one call.
-    ``method=`` names the routine: "auto", "contour", "residues", "power_series" or "closed_form".
+    ``method=`` names the routine: "auto", "contour", "residues", "power_series", "incomplete" or
+    "closed_form".
     """
 
     def __init_subclass__(cls) -> None:

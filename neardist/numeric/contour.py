@@ -218,7 +218,7 @@ class Contour:
     def _probe(self, path: _Hyperbola, limit: float) -> list[_Mark]:
         """Samples of both walls beside the live part of a path; none if one is too high."""
         marks = []
-        for t in _grid(arb(_PROBE_STEP), start=1):
+        for k, t in enumerate(_grid(arb(_PROBE_STEP), start=1)):
             for side in (-1, 1):
                 mark = self._mark(*path.point(acb(t, side * path.half_width)))
                 size = self._log_size(mark)
@@ -226,7 +226,7 @@ class Contour:
                     return []
                 margin = arb(_PROBE_MARGIN * max(size, 0) + 1).exp()
                 marks.append(_Mark(mark.abscissa, mark.tail * margin, mark.density * margin))
-            if self._log_size(self._mark(*path.point(t))) < -self._nats:
+            if k % 2 and self._log_size(self._mark(*path.point(t))) < -self._nats:
                 break
         return marks
 

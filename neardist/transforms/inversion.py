@@ -15,6 +15,7 @@ from ..numeric.precision import PrecisionError, accuracy, plus_minus, unknown, w
 from ..numeric.saddle import DIFFERENCE_BITS, estimate_quantile
 from .closed_form import closed_form
 from .costs import contour_cost
+from .incomplete import incomplete
 from .power_series import PowerSeries
 from .product import Product
 from .residues import residues
@@ -39,6 +40,7 @@ class Series(Protocol):
 _SERIES: dict[str, tuple[Callable[[Product], Series | None], str]] = {
     "residues": (residues, "whole shapes, and an argument at which its series is short enough"),
     "power_series": (PowerSeries, "an argument well inside its radius of convergence"),
+    "incomplete": (incomplete, "one Gamma or log-Beta variable with parameters up to 2,000"),
     "closed_form": (closed_form, "a GIG or GNIG law whose whole shapes add to at most 5,000"),
 }
 METHODS = ("auto", "contour", *_SERIES)
@@ -90,7 +92,7 @@ class Inversion:
         self._slowest = ball(next(rate for rate in transform.rates if rate > 0))
         names = [method] if method in _SERIES else []
         if method == "auto" and not (transform.terms or transform.base.two_sided):
-            names = ["residues", "power_series"]
+            names = ["incomplete", "residues", "power_series"]
         elif names and transform.base.two_sided:
             raise ValueError(f"method {method!r} needs weights of one sign; use 'contour'")
         self._series = [s for name in names if (s := _SERIES[name][0](transform.base))]
