@@ -149,6 +149,12 @@ def test_sweep_of_the_contours_error_bound(bits, law, level, upper):
     check_balls(law, level, upper, bits)
 
 
+def test_a_wall_that_climbs_where_the_path_ends_is_not_used():
+    weights, df = [-7220000, "0.149", "-1.12", "0.0629", "-0.18"], ["0.665", 10, 6, "67.2", "7.73"]
+    check_balls(nd.ChiSquareSum(weights, df), "1e-5", upper=True, bits=57)
+    check_balls(nd.ChiSquareSum(["0.663", -277], ["0.0877", "0.631"]), "0.1", upper=True, bits=40)
+
+
 def test_a_contour_for_zero_is_not_trusted_at_other_points():
     """The side of a quantile is found at 0, on a path that suits no other point."""
     with mpmath.workdps(40):

@@ -33,6 +33,8 @@ _HALVINGS = 12
 #: Walls are sampled at this step in u. That can miss a tenth of a peak's height, in logarithms.
 _PROBE_STEP = 0.5
 _PROBE_MARGIN = 0.2
+#: The nodes can pass the last sample by about two steps, over which a rise can triple.
+_PROBE_OVERRUN = 6
 #: Only one node in this many is tested for being negligible, since the test costs a tenth of it.
 _CHECK_INTERVAL = 3
 #: 1,000 digits take about 5,000 nodes, and rates that span 1e±1000 about 100,000.
@@ -207,7 +209,7 @@ class Contour:
                 rise = max(map(self._log_size, walls))
                 if excess is not None:
                     return path, walls, rise
-                if probed := self._probe(path, limit=rise + self._nats / 2):
+                if probed := self._probe(path, rise):
                     return path, walls + probed, max(rise, *map(self._log_size, probed))
         raise PrecisionError("found no contour on which the integrand stays small")
 
@@ -215,20 +217,26 @@ class Contour:
         size = value * path.scale * math.exp(excess)
         return _Mark(s, size / abs(s).max(path.scale), size * self._density_factor(s))
 
-    def _probe(self, path: _Hyperbola, limit: float) -> list[_Mark]:
-        """Samples of both walls beside the live part of a path; none if one is too high."""
-        marks = []
+    def _probe(self, path: _Hyperbola, rise: float) -> list[_Mark]:
+        """Samples of both walls beside the live part of a path; none if a wall is too high."""
+        marks, sizes = [], []
         for k, t in enumerate(_grid(arb(_PROBE_STEP), start=1)):
             for side in (-1, 1):
                 mark = self._mark(*path.point(acb(t, side * path.half_width)))
-                size = self._log_size(mark)
-                if not size < limit:
+                sizes.append(size := self._log_size(mark))
+                if not size < rise + self._nats / 2:
                     return []
                 margin = arb(_PROBE_MARGIN * max(size, 0) + 1).exp()
                 marks.append(_Mark(mark.abscissa, mark.tail * margin, mark.density * margin))
             if k % 2 and self._log_size(self._mark(*path.point(t))) < -self._nats:
                 break
-        return marks
+        # The nodes run a little further, so a wall must not be climbing fast where its samples
+        # end. It may climb like |s|, as it does for a density with a small shape.
+        ahead = (
+            sizes[k] + _PROBE_OVERRUN * (sizes[k] - sizes[k - 2] - 2 * _PROBE_STEP)
+            for k in (-1, -2)
+        )
+        return marks if max(ahead) < max(rise, *sizes) else []
 
     def _lay_nodes(self, path: _Hyperbola, step: arb) -> tuple[list[tuple[acb, acb, acb]], _Mark]:
         """Midpoints on the upper half of the path, until two in a row are negligible."""
