@@ -1,6 +1,5 @@
 """Whole tables, and a test on a large data set."""
 
-import time
 import tracemalloc
 
 import numpy as np
@@ -13,12 +12,19 @@ import neardist as nd
 
 def tables():
     def published(jobs):
-        start = time.perf_counter()
-        assert len(nd.verify_published(jobs=jobs, progress=False).wrong) == 93
-        return time.perf_counter() - start
+        return lambda _: nd.verify_published(jobs=jobs, progress=False)
 
-    (single,) = in_turns(quantile(WILKS_15))
-    one, two = published(1), published(2)
+    def hundred_quantiles(_):
+        return [quantile(WILKS_15)(fresh()) for _ in range(100)]
+
+    def check(_, quantiles, alone, together):
+        assert alone.cells == together.cells
+        assert len(alone.wrong) == 93
+
+    hundred, one, two = in_turns(
+        hundred_quantiles, published(1), published(2), seconds=100, check=check
+    )
+    single = hundred / 100
     yield Row(
         "all published tables over a quantile of Wilks(15, 15, 15)",
         one / single,
