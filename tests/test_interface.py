@@ -104,6 +104,9 @@ BAD = [
     (lambda: nd.Wilks(3, 5, 4).cdf(0.5, dps=10**6), "dps must be at most 10,000"),
     (lambda: nd.Wilks(3, 5, 4).cdf(0.5, method="fast"), "method must be one of"),
     (lambda: nd.Wilks(3, 5, 4).rvs(-1), "size must be at least 0"),
+    (lambda: nd.Wilks(3, 5, 4).correction_factor(0), "probability must be above 0 and below 1"),
+    (lambda: nd.compare(nd.Wilks(3, 5, 4), 1), "probability must be above 0 and below 1; got 1"),
+    (lambda: nd.BalancedDesign([3], 2).power("A", {"Residual": 1}, 0), "level must be above 0"),
     (lambda: nd.Gamma(1, 1).moment(10**9), "k must be at most"),
     (lambda: nd.Gamma(1, 1).cumulant(0), "k must be at least 1"),
 ]

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, TypeAlias
 import mpmath
 from gmpy2 import mpq
 
-from ..laws.parameters import MAX_COUNT, WEIGHT
+from ..laws.parameters import MAX_COUNT, WEIGHT, inner_probability
 from ..laws.ratio import GeneralizedF
-from ..numeric.convert import Number, exact, is_list, show, whole
+from ..numeric.convert import Number, is_list, show, whole
 from ..numeric.precision import precise, target_bits
 
 RESIDUAL = "Residual"
@@ -134,9 +134,7 @@ class BalancedDesign:
         >>> print(design.power("B", {"Residual": 1, "A:B": "1/2", "B": 0}))
         0.05
         """
-        size = exact(level, "level")
-        if not 0 < size < 1:
-            raise ValueError(f"level must be above 0 and below 1; got {show(level)}")
+        size = inner_probability(level, "level")
         null, alternative = self.null_law(term, variances), self.law(term, variances)
 
         def compute(bits: int) -> Any:

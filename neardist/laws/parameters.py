@@ -114,6 +114,13 @@ def one_of(value: object, name: str, options: Sequence[str]) -> str:
     return value
 
 
+def inner_probability(value: Number, name: str) -> mpq:
+    """A probability other than 0 and 1, whose quantiles lie inside the support."""
+    if not 0 < (probability := exact(value, name)) < 1:
+        raise ValueError(f"{name} must be above 0 and below 1; got {show(value)}")
+    return probability
+
+
 def declared(holder: Any) -> dict[str, Parameter]:
     """The parameters of a dataclass that were declared by the functions above."""
     return {f.name: f.metadata["parameter"] for f in fields(holder) if "parameter" in f.metadata}

@@ -168,9 +168,7 @@ class Contour:
 
     def _expect(self, saddle: Tilt) -> None:
         """Estimate the smaller tail and the density, against which errors are measured."""
-        width = saddle.distance
-        if saddle.variance > 0:
-            width = width.min(saddle.variance.rsqrt())
+        width = saddle.width
         size = self._height.exp() * width / 2.5
         self._tail_size = (size / (abs(saddle.s) + width)).mid()
         self._density_size = (size * self._density_factor(saddle.s)).mid()

@@ -37,6 +37,11 @@ class Tilt(NamedTuple):
     mean: arb
     variance: arb
 
+    @property
+    def width(self) -> arb:
+        """The scale in s over which the transform changes here."""
+        return self.distance.min(self.variance.rsqrt()) if self.variance > 0 else self.distance
+
 
 def saddle_point(transform: RealFunction, strip: Strip, w: arb) -> Tilt:
     """The tilt whose mean is about w."""

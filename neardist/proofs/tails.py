@@ -68,10 +68,7 @@ def _covered(part: object, law: object) -> Product:
 
 def _has_proven_series(product: Product) -> bool:
     """Whether W is a sum of exponentials and at most one log-Beta, as step 6 needs."""
-    if not Product(product.powers).is_rational:
-        return False
-    signs, scales = [g.power for g in product.gammas], {g.scale for g in product.gammas}
-    return not signs or (signs == [1, -1] and len(scales) == 1)
+    return Product(product.powers).is_rational and (not product.gammas or product.has_one_log_beta)
 
 
 def _summed(series: Series, argument: Argument, bits: int) -> tuple[arb, arb] | None:
@@ -99,7 +96,7 @@ def _slanted(product: Product, argument: Argument, bits: int) -> tuple[arb, arb]
         saddle = saddle_point(values.envelope, values.strip, w.mid())
         tolerance = _tolerance(saddle, w, bits)
         # The integrand rises by at most e^25 on the way, and is smoother there.
-        width = (7 * _width(saddle)).max(25 / w).mid()
+        width = (7 * saddle.width).max(25 / w).mid()
         start = (saddle.s + width).mid()
         if abs(start) < width / 2:  # Keep away from the pole at 0.
             start = width / 2 if start > 0 else start.min(-width / 2)
@@ -119,7 +116,7 @@ def _ratio(numerator: Product, denominator: Product, z: mpq, bits: int) -> tuple
         strip = Strip(above.strip.left, right := -below.strip.left)
         saddle = saddle_point(lambda s: above(s) * below(-s), strip, arb(0))
         tolerance = _tolerance(saddle, arb(0), bits)
-        width = (_width(saddle) / 2).mid()
+        width = (saddle.width / 2).mid()
         start = saddle.s
         if abs(start) < width / 2:  # Keep away from the pole at 0.
             start = (width.min(right / 2) if start > 0 else -width.min(-strip.left / 2)).mid()
@@ -127,13 +124,9 @@ def _ratio(numerator: Product, denominator: Product, z: mpq, bits: int) -> tuple
         return VerticalRay(Exponent(sides[0]), Exponent(sides[1]), start).tails(width, tolerance)
 
 
-def _width(saddle: Tilt) -> arb:
-    return saddle.distance.min(saddle.variance.rsqrt()) if saddle.variance > 0 else saddle.distance
-
-
 def _tolerance(saddle: Tilt, w: arb, bits: int) -> arb:
     """The absolute error to aim at, from an estimate of the smaller tail."""
-    size = (saddle.s * w + saddle.log_transform).exp() / (1 + abs(saddle.s) / _width(saddle))
+    size = (saddle.s * w + saddle.log_transform).exp() / (1 + abs(saddle.s) / saddle.width)
     return (size * arb(2) ** (-bits - 5)).abs_lower()
 
 

@@ -10,9 +10,9 @@ from flint import arb
 from ..laws.beta import BetaProductLaw, half
 from ..laws.gamma import Gamma
 from ..laws.law import Point, elementwise
-from ..laws.parameters import MAX_VARIABLES, Rational, at_least, count
+from ..laws.parameters import MAX_VARIABLES, Rational, at_least, count, inner_probability
 from ..laws.registry import register
-from ..numeric.convert import Number, show
+from ..numeric.convert import Number
 from ..numeric.precision import precise, target_bits
 from ..transforms.product import Beta
 
@@ -41,9 +41,8 @@ class Wilks(BetaProductLaw):
         exact, bartlett = self.neg_log(), self._bartlett()
         target = target_bits(dps)
 
-        def factor(level: Point, bits: int) -> arb:
-            if not 0 < level < 1:
-                raise ValueError(f"probability must be above 0 and below 1; got {show(level)}")
+        def factor(point: Point, bits: int) -> arb:
+            level = inner_probability(point, "probability")
             above, below = (law._upper_quantile(level, bits) for law in (exact, bartlett))
             return above / below
 

@@ -13,7 +13,7 @@ from gmpy2 import mpq, mpz, remove
 from ..approximations.distance import proximity
 from ..approximations.methods import ASYMPTOTIC, NEAR_EXACT, by_name
 from ..laws.law import Law
-from ..laws.parameters import Parameter, one_of
+from ..laws.parameters import Parameter, inner_probability, one_of
 from ..laws.registry import Entry, lookup
 from ..laws.unit import UnitLaw
 from ..numeric.convert import Number, ball, exact, show, whole
@@ -115,9 +115,7 @@ class Cell:
         if quantity in ("delta1", "delta2"):
             return lambda dps: getattr(proximity(law, used, digits=dps), quantity)
         if quantity in ("level_error", "cdf_at_exact_quantile"):
-            level = _probability(x, "prob")
-            if not 0 < level < 1:
-                raise ValueError(f"prob must be above 0 and below 1 for {quantity}; got {x}")
+            level = inner_probability(x, "prob")
             laws, less = ((law, used), level) if quantity == "level_error" else ((used, law), 0)
             return lambda dps: precise(partial(_crossed, *laws, level, less), target_bits(dps))
         if quantity == "correction_factor":

@@ -12,6 +12,7 @@ from ..approximations.choosing import applicable
 from ..approximations.distance import proximity
 from ..files.writing import as_html, as_text
 from ..laws.law import Law
+from ..laws.parameters import inner_probability
 from ..laws.unit import UnitLaw
 from ..numeric.convert import Number, exact, show, whole
 from ..numeric.digits import decimal_text
@@ -79,9 +80,7 @@ def compare(law: Law, probability: Number = None, *, digits: int = 20) -> Compar
     if not isinstance(law, Law):
         raise TypeError(f"law must be a law, such as Wilks(3, 5, 4); got {show(law)}")
     usual = "0.05" if isinstance(law, UnitLaw) else "0.95"
-    level = exact(usual if probability is None else probability, "probability")
-    if not 0 < level < 1:
-        raise ValueError(f"probability must be above 0 and below 1; got {show(probability)}")
+    level = inner_probability(usual if probability is None else probability, "probability")
     shown = whole(digits, "digits", 1, _MAX_DIGITS)
     compared = max(shown, _COMPARED_DIGITS)
     truth = law.ppf(level, dps=compared + 5)

@@ -56,7 +56,6 @@ class Incomplete:
 
 def incomplete(product: Product) -> Incomplete | None:
     """The routine for a product, if it is that of a single variable."""
-    signs, scales = [g.power for g in product.gammas], {g.scale for g in product.gammas}
-    one_gamma = len(product.powers) == 1 and not signs
-    one_beta = not product.powers and signs == [1, -1] and len(scales) == 1
+    one_gamma = len(product.powers) == 1 and not product.gammas
+    one_beta = not product.powers and product.has_one_log_beta
     return Incomplete(product) if (one_gamma or one_beta) and not product.jumps else None

@@ -144,6 +144,12 @@ class Product:
     def two_sided(self) -> bool:
         return bool(self.rates) and self.rates[0] < 0
 
+    @property
+    def has_one_log_beta(self) -> bool:
+        """Whether the Gamma functions are just those of one log-Beta variable, times a factor."""
+        signs, scales = [g.power for g in self.gammas], {g.scale for g in self.gammas}
+        return signs == [1, -1] and len(scales) == 1
+
     def pole_order(self, rate: mpq) -> mpq:
         """The k for which L(s) grows like (s + rate)^(−k) near −rate."""
         order = self._shapes.get(rate, mpq(0))
