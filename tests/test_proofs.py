@@ -172,7 +172,6 @@ def test_limits_and_refusals():
         nd.near_exact(law),
         nd.near_exact(law, "gnig"),
         nd.ChiSquareSum([1, -1], [1, 1]),
-        nd.BoxM(2, [5, 9]),
         nd.GeneralizedF([1], [1], [1], [1], [2]),
         "wilks",
     ]

@@ -115,6 +115,10 @@ def test_only_a_proof_is_called_proven():
     ]
     assert [c.proof for c in verified(text, **WILKS, df_error=4, prob=0.05).cells] == [""] * 3
     (cell,) = verified("printed\n15.16", "box-m", p=3, sizes="10,12", prob=0.95, prove=True).cells
+    assert (cell.verdict, cell.proof) == ("correct", "proven right")
+    (cell,) = verified(
+        "printed\n0.33", "chi-square-sum", weights="1,-2", df="2,2", quantity="sf", x=0, prove=True
+    ).cells
     assert (cell.verdict, cell.proof) == ("correct", "undecided")
 
 

@@ -10,7 +10,7 @@ from ..transforms.product import Product
 
 
 class Exponent:
-    """ψ(s) = log L(s) for a Beta product or a Gamma sum, analytic off the cut (−∞, −first]."""
+    """ψ(s) = log L(s) for a product that meets step 1, analytic off the cut (−∞, −first]."""
 
     def __init__(self, product: Product) -> None:
         self.first = ball(product.rates[0])

@@ -21,6 +21,7 @@ from ..transforms.costs import multiplication_time
 from ..transforms.inversion import Series
 from ..transforms.product import Product
 from ..transforms.residues import residues
+from ..transforms.stieltjes import Verdict, stieltjes_form
 from ..transforms.transform import Transform
 from ..transforms.values import Values, guard_bits
 from .exponent import Exponent
@@ -40,7 +41,7 @@ _MAX_EXTRA_BITS = 8_192
 def proven_tails(law: Law) -> ProvenTails:
     """The routine for a law, or ``TypeError`` if there is no proof for its kind."""
     if isinstance(law, ExactRatioLaw):
-        return partial(_ratio, _covered(law.numerator, law), _covered(law.denominator, law))
+        return partial(_ratio, _gamma_sum(law.numerator, law), _gamma_sum(law.denominator, law))
     product = _covered(law, law)
     series = residues(product) if _has_proven_series(product) else None
 
@@ -53,16 +54,34 @@ def proven_tails(law: Law) -> ProvenTails:
 
 
 def _covered(part: object, law: object) -> Product:
-    """The transform of a Beta product or a central Gamma sum: those for which step 1 holds."""
+    """The transform of a law, if it is one exact product for which step 1 holds."""
     if isinstance(part, TransformLaw) and part._has_transform():
         transform = part._any_transform()
         product = transform.base
         plain = not (transform.terms or product.jumps or product.two_sided or part._is_fitted())
-        if plain and (not product.gammas or part._betas()):
-            return product
-    raise TypeError(
-        "a proof is available for Beta products, central Gamma sums with positive weights and "
-        f"their ratios; got {show(law)}"
+        if plain and product.decay > 0:  # Without decay, W has an atom at 0.
+            verdict = Verdict.HOLDS if part._betas() else stieltjes_form(product)
+            if verdict is Verdict.HOLDS:
+                return product
+            raise TypeError(
+                "a proof is available for transforms whose zeros never outnumber their poles; "
+                f"that {'fails' if verdict is Verdict.FAILS else 'is undecided'} for {show(law)}"
+            )
+    raise _no_proof(law)
+
+
+def _gamma_sum(part: object, law: object) -> Product:
+    """The transform of one side of a ratio, as step 5 needs it."""
+    product = _covered(part, law)
+    if product.gammas or any(shape < 0 for _, shape in product.powers):
+        raise _no_proof(law)
+    return product
+
+
+def _no_proof(law: object) -> TypeError:
+    return TypeError(
+        "a proof is available for Beta products, likelihood ratios such as BoxM, central Gamma "
+        f"sums with positive weights and ratios of those sums; got {show(law)}"
     )
 
 
