@@ -1,5 +1,6 @@
 """`enclose`: intervals that provably hold a probability or a quantile."""
 
+import math
 from typing import Any
 
 import mpmath
@@ -9,7 +10,7 @@ from mpmath import libmp
 
 from ..laws.law import Law, Point, elementwise
 from ..laws.parameters import one_of
-from ..numeric.convert import Number, ball, exact, show, to_raw
+from ..numeric.convert import MAX_EXPONENT, Number, ball, show, to_raw
 from ..numeric.precision import MAX_DIGITS, PrecisionError, ample, refine, target_bits, working
 from .tails import ProvenTails, proven_tails
 
@@ -84,10 +85,10 @@ def _quantile(law: Law, tails: ProvenTails, p: Point, upper: bool, target: int) 
 
 
 def _exact_end(end: tuple) -> mpq:
-    try:
-        return exact(mpmath.mp.make_mpf(end))
-    except ValueError as error:
-        raise PrecisionError("the quantile is too extreme for a proof") from error
+    _, _, exponent, length = end
+    if abs(exponent + length) > MAX_EXPONENT * math.log2(10):
+        raise PrecisionError("the quantile is too extreme for a proof")
+    return mpq(*libmp.to_rational(end))
 
 
 def _exceeds(law: Law, tails: ProvenTails, x: mpq, upper: bool, p: mpq, target: int) -> bool:

@@ -1,4 +1,4 @@
-"""The inversion integral along a straight ray: Arb's integrator, plus a bound on the rest."""
+"""The inversion integral along a straight ray: a proven quadrature, plus a bound on the rest."""
 
 from abc import ABC, abstractmethod
 
@@ -6,12 +6,12 @@ from flint import acb, arb, ctx
 
 from ..numeric.precision import PrecisionError, plus_minus
 from .exponent import Exponent
+from .integration import integrate
 
 #: The ray is integrated in pieces, each this many times as far out as the one before.
 _GROWTH = 3
 #: Enough for a ratio whose shapes add to 0.01, at 30 digits.
 _MAX_PIECES = 10_000
-_MAX_EVALUATIONS = 300_000
 
 
 class Ray(ABC):
@@ -53,9 +53,7 @@ class Ray(ABC):
 
     def integral(self, low: arb, high: arb, tolerance: arb) -> arb:
         """The part of the inversion integral from two t on this ray and on its mirror image."""
-        value = acb.integral(
-            self._integrand, low, high, abs_tol=tolerance, eval_limit=_MAX_EVALUATIONS
-        )
+        value = integrate(self._integrand, low, high, tolerance)
         return (value * self.direction).imag / arb.pi()
 
     def _integrand(self, t: acb, analytic: bool) -> acb:
@@ -64,7 +62,7 @@ class Ray(ABC):
             return self.exponent(s).exp() / s
         # Over a wide box, Taylor's theorem at its centre (step 3). Ball arithmetic alone would add
         # the variations of terms that cancel. Near the cut or the pole the bound is not finite,
-        # which is how Arb learns that the integrand may not be analytic there.
+        # which is how `integrate` learns that the integrand may not be analytic there.
         centre = self.point(t.mid())
         offset = t - t.mid()
         linear = (self.slope(centre) * self.direction * offset).real
