@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeVar
 
 import mpmath
@@ -46,9 +46,17 @@ if hasattr(os, "register_at_fork"):  # A child must not inherit a lock that anot
     os.register_at_fork(after_in_child=_renew_lock)
 
 
+def working(bits: int) -> AbstractContextManager:
+    """Run Arb at a precision. That setting is shared between threads, so they take turns.
+
+    Within a turn flint's own manager is used. It is compiled, so no signal can cut it short. A
+    generator that a signal leaves suspended would restore its precision after the turn has ended.
+    """
+    return ctx.workprec(bits) if _lock._is_owned() else _turn(bits)  # type: ignore[attr-defined]
+
+
 @contextmanager
-def working(bits: int) -> Iterator[None]:
-    """Run Arb at a precision. That setting is shared between threads, so they take turns."""
+def _turn(bits: int) -> Iterator[None]:
     with _lock:
         saved = ctx.prec, ctx.cap
         try:
