@@ -13,6 +13,7 @@ import mpmath
 import numpy as np
 
 from .approximations.choosing import applicable
+from .extras import needs_extra
 from .laws.law import Law
 from .laws.notation import brief
 from .laws.parameters import declared
@@ -104,13 +105,8 @@ def plot_error(law: Law, approximations: Any = None, ax: Any = None) -> Any:
 
 
 def new_axes(interactive: bool = True) -> Any:
-    try:
+    with needs_extra("plot", "a plot", "matplotlib"):
         from matplotlib.figure import Figure
-    except ImportError as error:
-        raise ImportError(
-            "plots need matplotlib: install neardist with its 'plot' extra, "
-            "or run pip install matplotlib"
-        ) from error
     if interactive:
         from matplotlib import pyplot
 

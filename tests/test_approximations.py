@@ -39,7 +39,7 @@ def neg_log_moments(law, order):
         sum(
             (-real(str(e))) ** k
             * (mpmath.psi(k - 1, real(str(a))) - mpmath.psi(k - 1, real(str(a + b))))
-            for a, b, e in law._betas()
+            for a, b, e in law.anatomy.w.betas
         )
         for k in range(1, order + 1)
     ]

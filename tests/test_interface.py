@@ -220,3 +220,11 @@ def test_the_namespace_is_complete():
     assert {name for names in nd._ON_DEMAND.values() for name in names} <= set(nd.__all__)
     with pytest.raises(AttributeError):
         nd.no_such_name  # noqa: B018
+
+
+def test_sympy_prints_a_law():
+    law = nd.Wilks(3, 5, 4)
+    formula = law._repr_latex_().strip("$")
+    assert sympy.latex(law) == formula
+    assert formula in sympy.latex([law, nd.Gamma(1, 1) / nd.Gamma(2, 1)])
+    assert str(law) in sympy.pretty([law])

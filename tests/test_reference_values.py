@@ -130,7 +130,7 @@ def test_beta_products_against_meijerg(factors, x):
     ids=str,
 )
 def test_folded_gamma_functions_against_meijerg(law):
-    a, b, exponents = zip(*law._betas(), strict=True)
+    a, b, exponents = zip(*law.anatomy.w.betas, strict=True)
     x = Fraction(1, 100)
     with mpmath.workdps(25):
         power = mpmath.power(real(x), 1 / real(str(exponents[0])))
@@ -190,7 +190,7 @@ def test_sweep_of_many_variables(family, p, spare):
     w_law = law.neg_log()
     with mpmath.workdps(45), flint.ctx.workprec(200):
         # mpmath's log Γ is too slow for a thousand factors, so this takes Arb's, factor by factor.
-        betas = [(flint.arb(str(a)), flint.arb(str(a + b))) for a, b, _ in law._betas()]
+        betas = [(flint.arb(str(a)), flint.arb(str(a + b))) for a, b, _ in law.anatomy.w.betas]
         constant = sum(c.lgamma() - a.lgamma() for a, c in betas)
 
         def log_transform(s):
@@ -200,7 +200,7 @@ def test_sweep_of_many_variables(family, p, spare):
             )
             return value if s.imag else value.real
 
-        first = real(str(min(law._betas()).a))
+        first = real(str(min(law.anatomy.w.betas).a))
         cases = [("1e-300", False), ("0.05", True)] + [("1e-300", True)] * (spare > 1)
         for probability, upper in cases:
             w = (w_law.isf if upper else w_law.ppf)(probability)

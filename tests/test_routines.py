@@ -129,8 +129,8 @@ def check_balls(law, level, upper, bits):
         results = []
         for b in (bits, bits + 70):
             with precision.working(precision.ample(b)):
-                curve = curves.setdefault(b, law._curve("contour", b))
-                results.append(law._tails(curve, x * factor, b))
+                curve = curves.setdefault(b, law.anatomy.curve("contour", b))
+                results.append(law.anatomy.tails(curve, x * factor, b))
         curves.pop(bits + 70)
         with precision.working(4 * bits + 400):
             assert all(rough.overlaps(fine) for rough, fine in zip(*results, strict=True))

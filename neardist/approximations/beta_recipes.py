@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
-from ..laws.transform_law import TransformLaw
+from ..laws.law import Law
 from ..numeric.convert import ball
 from ..numeric.precision import working
 from ..transforms.moments import cumulants, moments
@@ -28,8 +28,10 @@ class AlreadyExact(_NearExact):
     method = "mixture"
     rational = True
 
-    def fit(self, law: TransformLaw) -> Transform:
-        return law._any_transform()
+    def fit(self, law: Law) -> Transform:
+        product = law.anatomy.w.product
+        assert product is not None
+        return Transform(product)
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class GammaMixture(_NearExact):
     method = "mixture"
     moments: int
 
-    def fit(self, law: TransformLaw) -> Transform:
+    def fit(self, law: Law) -> Transform:
         leftover, rate = split(law)
         kept, replaced, _ = parts(law, leftover)
         rest, shape = Transform(replaced), replaced.decay
@@ -66,7 +68,7 @@ class Truncation(_NearExact):
     method = "truncation"
     terms: int
 
-    def fit(self, law: TransformLaw) -> Transform:
+    def fit(self, law: Law) -> Transform:
         beta = widest_leftover(law)
         kept, replaced, _ = parts(law, [beta])
         exponentials = log_beta_exponentials(beta, self.terms)
@@ -93,7 +95,7 @@ class ExponentialPlusGamma(_NearExact):
     method = "gnig"
     root: int | None
 
-    def fit(self, law: TransformLaw) -> Transform:
+    def fit(self, law: Law) -> Transform:
         kept, replaced, _ = _with_one_exponential(law)
         rest = Transform(replaced)
         fits = solver.solve(lambda: solver.exponential_plus_gamma(moments(rest, 3)))
@@ -115,7 +117,7 @@ class TwoGammas(_NearExact):
 
     method = "m2gnig"
 
-    def fit(self, law: TransformLaw) -> Transform:
+    def fit(self, law: Law) -> Transform:
         kept, replaced, _ = _with_one_exponential(law)
         fits = solver.solve(lambda: solver.common_shape(moments(Transform(replaced), 4)))
         if not fits:
@@ -137,7 +139,7 @@ def remainder_gamma(remainder: Callable[[], list[arb]], terms: object) -> Produc
     )
 
 
-def _with_one_exponential(law: TransformLaw) -> Parts:
+def _with_one_exponential(law: Law) -> Parts:
     """The leftover, with the exponential before it if W has one: (a + 1, 1/2) becomes (a, 3/2)."""
     *others, (a, b, exponent) = leftover = sorted(split(law).leftover)
     plain = parts(law, leftover)

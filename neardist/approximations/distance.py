@@ -9,6 +9,7 @@ from flint import arb, ctx
 from gmpy2 import mpq
 from mpmath.libmp import dps_to_prec
 
+from ..anatomy.transformed import Transformed
 from ..laws.law import Law
 from ..laws.real import RealLaw
 from ..laws.unit import UnitLaw
@@ -55,7 +56,9 @@ class Proximity:
         def integral(bits: int) -> arb:
             with working(ctx.prec + _CANCELLING_BITS):
                 # A ratio's function is itself an integral, and only as precise as it is asked.
-                first, second = (law._characteristic(bits + 24) for law in (self.exact, self.other))
+                first, second = (
+                    law.anatomy.characteristic(bits + 24) for law in (self.exact, self.other)
+                )
                 centre = (2 / _spread(self.exact)).mid()
                 total = half_line(
                     lambda t: abs(first(t) - second(t)) * weight(t), centre, arb(0.5), target + 6
@@ -67,20 +70,20 @@ class Proximity:
         return rounded(exact(text), max(target_bits(None), target))
 
     def _masses_differ(self) -> bool:
-        return not self.exact._mass(200).overlaps(self.other._mass(200))
+        return not self.exact.anatomy.mass(200).overlaps(self.other.anatomy.mass(200))
 
     def _densities_differ_at_zero(self) -> bool:
         """Δ1 diverges if φ − φ* has a term that falls like 1/t, or more slowly."""
-        if any(law._support()[0] < 0 for law in (self.exact, self.other)):
+        if any(law.anatomy.support[0] < 0 for law in (self.exact, self.other)):
             decays = {
-                law._any_transform().decay
+                law.anatomy.outline.decay
                 for law in (self.exact, self.other)
-                if law._has_transform()
+                if isinstance(law.anatomy, Transformed)
             }
             return min(decays) <= 1
         slow: dict[mpq, arb] = {}
         for sign, law in ((1, self.exact), (-1, self.other)):
-            for decay, coefficient in law._leading_terms(200):
+            for decay, coefficient in law.anatomy.leading_terms(200):
                 if decay <= 1:
                     slow[decay] = slow.get(decay, 0) + sign * coefficient
         return not all(total.contains(0) for total in slow.values())
@@ -108,15 +111,16 @@ def proximity(exact: Law, other: Law, *, digits: int = 6) -> Proximity:
 
 
 def _same(first: RealLaw, second: RealLaw) -> bool:
-    if first == second or not (first._has_transform() and second._has_transform()):
+    one, two = first.anatomy, second.anatomy
+    if first == second or not (isinstance(one, Transformed) and isinstance(two, Transformed)):
         return first == second
-    one, two = first._any_transform(), second._any_transform()
-    return one.terms == two.terms and (one.base / two.base).expanded() == type(one.base)()
+    quotient = one.outline.base / two.outline.base
+    return one.outline.terms == two.outline.terms and quotient.expanded() == type(quotient)()
 
 
 def _spread(law: RealLaw) -> arb:
     """The standard deviation, or for a ratio a rough interquartile range."""
-    if law._has_transform():
-        return abs(law._variance(64)).sqrt()
-    curve = law._curve("auto", 64)
+    if isinstance(law.anatomy, Transformed):
+        return abs(law.anatomy.cumulant(2, 64)).sqrt()
+    curve = law.anatomy.curve("auto", 64)
     return abs(curve.guess(arb(0.25), True) - curve.guess(arb(0.25), False))

@@ -1,27 +1,30 @@
 """Coelho and Mexia's route to a ratio of Gamma sums: a double mixture of Gamma ratios."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, cast
 
 import mpmath
 from flint import acb, arb, arb_poly, ctx
 from gmpy2 import mpq
 
-from ..laws import notation
+from ..anatomy import notation
+from ..anatomy.base import Anatomy, CharacteristicFunction
+from ..anatomy.ratio import Ratio
+from ..anatomy.transformed import BestFit, Fitted
 from ..laws.gamma import Gamma
-from ..laws.ratio import ExactRatioLaw, GammaRatio, RatioLaw
-from ..laws.real import CharacteristicFunction, RealLaw
+from ..laws.ratio import ExactRatioLaw, GammaRatio
+from ..laws.real import RealLaw
 from ..numeric.convert import ball, show
 from ..numeric.curve import Curve, MixedCurve, Tails, dot
 from ..numeric.precision import ample, target_bits, working
 from ..transforms import limits, moments
 from ..transforms.inversion import invert
 from ..transforms.product import Product
-from ..transforms.quotient import Quotient
 from ..transforms.transform import Transform
 from .beta_recipes import remainder_gamma
-from .fitted import KeepsFit, Recipe, law_of, precise_list
+from .fitted import Recipe, law_of, precise_list
 from .series import gamma_sum, moschopoulos_weights
 
 
@@ -100,7 +103,7 @@ class _Fit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class DoubleMixture(KeepsFit, RatioLaw):
+class DoubleMixture(RealLaw):
     """A finite double mixture of Gamma ratios that stands in for ``law``.
 
     The mass that "truncated" drops is put at infinity: ``sf`` is 1 − ``cdf`` and does not fall to
@@ -143,8 +146,9 @@ class DoubleMixture(KeepsFit, RatioLaw):
         with working(128):
             self._parts()
 
-    def _parts(self) -> _Fit:
-        return self._fitted(self._fit_all)
+    @cached_property
+    def _parts(self) -> BestFit[_Fit]:
+        return BestFit(self._fit_all)
 
     def _fit_kept(self) -> _Fit:
         sides = (
@@ -162,55 +166,74 @@ class DoubleMixture(KeepsFit, RatioLaw):
 
         def remainder() -> list[arb]:
             fit = self._fit_kept()
-            exact = [self.law._moment(mpq(k), ctx.prec - 24) - fit.moment(mpq(k)) for k in (1, 2)]
+            exact = [
+                self.law.anatomy.moment(mpq(k), ctx.prec - 24) - fit.moment(mpq(k)) for k in (1, 2)
+            ]
             return [1 - fit.mass, *exact]
 
         return kept._replace(rest=Transform(remainder_gamma(remainder, self.recipe.terms)))
 
-    def _latex(self) -> str:
+    def _scaled(self, factor: mpq) -> RealLaw:
+        return replace(self, law=cast(ExactRatioLaw, self.law * factor))
+
+    def _anatomy(self) -> Anatomy:
+        return _KeptAndRest(self._parts)
+
+
+class _KeptAndRest(Anatomy):
+    """The ratio of the kept terms, mixed with a Gamma variable or with a mass at infinity."""
+
+    def __init__(self, parts: Callable[[], _Fit]) -> None:
+        self._parts = parts
+        self._kept = Ratio(
+            Fitted(lambda: parts().numerator.transform()),
+            Fitted(lambda: parts().denominator.transform()),
+        )
+
+    @property
+    def fitted(self) -> bool:
+        return True
+
+    def latex(self) -> str:
         with working(128):
             _, _, mass, rest = self._parts()
         if mass == 1:
-            return super()._latex()
+            return self._kept.latex()
         other = notation.variable(rest) if rest else r"\infty"
-        ratio = super()._latex().removeprefix(r"X \sim ")
+        ratio = self._kept.latex().removeprefix(r"X \sim ")
         with working(128):
             return rf"X \sim {notation.mixture([(mass, ratio), (1 - mass, other)], str)}"
 
-    def _scaled(self, factor: mpq) -> RealLaw:
-        return DoubleMixture(self.law._scaled(factor), self.recipe)
-
-    def _sides(self, bits: int) -> Quotient:
-        fit = self._parts()
-        return Quotient(fit.numerator.transform(), fit.denominator.transform())
-
-    def _mass(self, bits: int) -> arb:
+    def mass(self, bits: int) -> arb:
         fit = self._parts()
         return arb(1) if fit.rest else fit.mass
 
-    def _curve(self, method: str, bits: int) -> Curve:
-        fit, ratio = self._parts(), super()._curve(method, bits)
+    def curve(self, method: str, bits: int) -> Curve:
+        fit, ratio = self._parts(), self._kept.curve(method, bits)
         rest = invert(fit.rest, method) if fit.rest else _AtInfinity(ratio)
         return MixedCurve([fit.mass, 1 - fit.mass], [ratio, rest])
 
-    def _moment(self, order: mpq, bits: int) -> arb:
+    def moment(self, order: mpq, bits: int) -> arb:
         fit = self._parts()
         kept = fit.moment(order)
         rest = moments.real_moment(fit.rest, order, bits) if fit.rest else arb(0)
         return arb.pos_inf() if arb.pos_inf() in (kept, rest) else kept + (1 - fit.mass) * rest
 
-    def _characteristic(self, bits: int) -> CharacteristicFunction:
+    def characteristic(self, bits: int) -> CharacteristicFunction:
         """The paper's double sum of Tricomi functions, as one integral over the denominator."""
         _, bottom, mass, rest = self._parts()
-        ratio = self._sides(bits).characteristic_function(bits, bottom.density())
+        ratio = self._kept.quotient().characteristic_function(bits, bottom.density())
         other = moments.characteristic_function(rest) if rest else lambda t: acb(0)
         return lambda t: mass * ratio(t) + (1 - mass) * other(t)
 
-    def _leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
+    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
         fit = self._parts()
         others = limits.leading_terms(fit.rest) if fit.rest else []
-        terms = [(decay, fit.mass * c) for decay, c in super()._leading_terms(bits)]
+        terms = [(decay, fit.mass * c) for decay, c in self._kept.leading_terms(bits)]
         return terms + [(decay, (1 - fit.mass) * c) for decay, c in others]
+
+    def density_at_end(self, end: mpq, bits: int) -> arb:
+        return limits.density_at_zero(self.leading_terms(bits))
 
 
 class _AtInfinity:

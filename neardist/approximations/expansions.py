@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from flint import ctx
 from gmpy2 import is_square, isqrt, mpq
 
-from ..laws.transform_law import TransformLaw
+from ..laws.law import Law
 from ..laws.unit import NegLog
 from ..numeric.convert import show
 from ..statistics.independence import Independence
@@ -26,7 +26,7 @@ class Bartlett(_Asymptotic):
     method = "chi2"
     rational = True
 
-    def fit(self, law: TransformLaw) -> Transform:
+    def fit(self, law: Law) -> Transform:
         shape, rate, _ = _box_constants(law)
         return Transform(Product.of_gamma(shape, rate))
 
@@ -38,7 +38,7 @@ class Box(_Asymptotic):
     method = "box"
     rational = True
 
-    def fit(self, law: TransformLaw) -> Transform:
+    def fit(self, law: Law) -> Transform:
         shape, rate, omega = _box_constants(law)
         terms = (1 - omega, Product()), (omega, Product.of_gamma(mpq(2), rate))
         return Transform(Product.of_gamma(shape, rate), tuple(t for t in terms if omega and t[0]))
@@ -50,7 +50,7 @@ class Rao(_Asymptotic):
 
     method = "rao"
 
-    def fit(self, law: TransformLaw) -> Transform:
+    def fit(self, law: Law) -> Transform:
         wilks = law.law if isinstance(law, NegLog) else law
         if isinstance(wilks, Independence) and len(wilks.sizes) == 2:
             wilks = Wilks(wilks.sizes[0], wilks.sizes[1], wilks.n - 1 - wilks.sizes[1])
@@ -62,15 +62,14 @@ class Rao(_Asymptotic):
         return Transform(Product.of_betas([Beta(df_denominator / 2, mpq(p * h, 2), t)]))
 
 
-def _box_constants(law: TransformLaw) -> tuple[mpq, mpq, mpq]:
+def _box_constants(law: Law) -> tuple[mpq, mpq, mpq]:
     """The shape f/2, the rate and ω, from Stirling's series log L(s) = c − r log s + Σ a_k / s^k.
 
     The rate is the shift of s that removes the term in 1/s, and ω is the next coefficient.
     """
-    transform = law._any_transform() if law._has_transform() and not law._is_fitted() else None
-    if transform is None or transform.terms or transform.base.jumps or transform.base.two_sided:
+    product = law.anatomy.w.product
+    if product is None or product.jumps or product.two_sided:
         raise TypeError(f"this method needs the law of a likelihood ratio; got {show(law)}")
-    product = transform.base
     first = -sum(shape * rate for rate, shape in product.powers)
     second = sum(shape * rate**2 / 2 for rate, shape in product.powers)
     for a, scale, power in product.gammas:  # the Bernoulli polynomials B₂ and B₃

@@ -1,27 +1,23 @@
 """Laws whose parameters come from a recipe, and are recomputed to the precision of each call."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar
 
 import mpmath
-from flint import arb, ctx
+from flint import arb
 
+from ..anatomy.transformed import Fitted
 from ..laws.beta import LogBeta
 from ..laws.gamma import GIG, GNIG, Gamma, GammaSum
+from ..laws.law import Law
 from ..laws.real import RealLaw
-from ..laws.transform_law import TransformLaw
 from ..laws.unit import UnitLaw
 from ..numeric.convert import ball, to_mpmath
 from ..numeric.precision import ample, refine, target_bits, working
 from ..transforms.product import Product
-from ..transforms.transform import Transform
-
-Fit = TypeVar("Fit")
-
-#: A law is first fitted as for 30 digits, so that everyday calls need no second fit.
-_FIRST_PRECISION = ample(112)
+from ..transforms.transform import Transform, Weight
 
 
 @dataclass(frozen=True)
@@ -45,21 +41,8 @@ class TransformRecipe(Recipe):
         """The approximation's transform, with parameters right to Arb's current precision."""
 
 
-class KeepsFit:
-    """Keeps the most precise fit so far. It is no part of a law's value, and is not pickled."""
-
-    def _fitted(self, fit: Callable[[], Fit]) -> Fit:
-        precision, kept = self.__dict__.get("_fit", (0, None))
-        if precision < ctx.prec:
-            precision = max(ctx.prec, _FIRST_PRECISION)
-            with working(precision):
-                kept = fit()
-            self.__dict__["_fit"] = precision, kept
-        return kept
-
-
 @dataclass(frozen=True)
-class Approximation(KeepsFit, TransformLaw):
+class Approximation(Law):
     """A finite mixture that stands in for ``law``."""
 
     law: Any
@@ -71,7 +54,7 @@ class Approximation(KeepsFit, TransformLaw):
     @property
     def weights(self) -> list[mpmath.mpf]:
         """The weights of the components, at mpmath's current precision."""
-        return precise_list(lambda bits: [ball(w) for w, _ in self._transform(bits).components()])
+        return precise_list(lambda bits: [ball(w) for w, _ in self._components()])
 
     @property
     def components(self) -> list[RealLaw]:
@@ -79,18 +62,20 @@ class Approximation(KeepsFit, TransformLaw):
 
         Fitted shapes and rates are rationals that are right to mpmath's current precision.
         """
-        bits = target_bits(None)
-        with working(ample(bits)):
-            return [law_of(product) for _, product in self._transform(bits).components()]
+        with working(ample(target_bits(None))):
+            return [law_of(product) for _, product in self._components()]
 
     def _check(self) -> None:
-        self._any_transform()  # A fit that fails does so here, not at the first use.
+        with working(128):
+            self._components()  # A fit that fails does so here, not at the first use.
 
-    def _is_fitted(self) -> bool:
-        return not self.recipe.rational
+    def _components(self) -> Iterator[tuple[Weight, Product]]:
+        w = self.anatomy.w
+        assert isinstance(w, Fitted)
+        return w.transform().components()
 
-    def _transform(self, bits: int) -> Transform:
-        return self._fitted(lambda: self.recipe.fit(self.law))
+    def _anatomy(self) -> Fitted:
+        return Fitted(lambda: self.recipe.fit(self.law), self.recipe.rational)
 
 
 class RealApproximation(Approximation, RealLaw):
@@ -102,7 +87,7 @@ class UnitApproximation(Approximation, UnitLaw):
         return RealApproximation(self.law.neg_log(), self.recipe)
 
 
-def approximate(law: TransformLaw, recipe: TransformRecipe) -> Approximation:
+def approximate(law: Law, recipe: TransformRecipe) -> Approximation:
     return (UnitApproximation if isinstance(law, UnitLaw) else RealApproximation)(law, recipe)
 
 

@@ -15,10 +15,11 @@ import mpmath
 from flint import acb, arb
 from mpmath.calculus.quadrature import GaussLegendre
 
-from ..laws.law import Law, elementwise
+from ..anatomy.exponential import neg_log
+from ..anatomy.functions import elementwise
+from ..laws.law import Law
 from ..laws.ratio import ExactRatioLaw
-from ..laws.real import RealLaw
-from ..laws.unit import UnitLaw, neg_log
+from ..laws.unit import UnitLaw
 from ..numeric.convert import Number, ball, from_mpmath, rounded, show, to_raw
 from ..numeric.precision import PrecisionError, private_mpmath, target_bits, working
 
@@ -45,11 +46,11 @@ def gil_pelaez(
     0.75
     """
     target = target_bits(dps)
-    if not (isinstance(law, RealLaw | UnitLaw) or callable(law)):
+    if not (isinstance(law, Law) or callable(law)):
         raise TypeError(f"law must be a law or a characteristic function; got {show(law)}")
 
     def evaluate(point: Any) -> Any:
-        low, high = law._support() if isinstance(law, Law) else (-math.inf, math.inf)
+        low, high = law.anatomy.support if isinstance(law, Law) else (-math.inf, math.inf)
         if low < point < high:
             value, estimate = _invert(law, point, target)
             estimate += mpmath.ldexp(1, -target)
@@ -70,14 +71,15 @@ def _invert(law: Any, x: Any, target: int) -> tuple[mpmath.mpf, mpmath.mpf]:
         if own:
             function = _checked(law)
         elif isinstance(law, ExactRatioLaw):  # P(N/D ≤ x) is P(N − xD ≤ 0).
-            above, below = (side._characteristic(bits) for side in (law.numerator, law.denominator))
+            above, below = (
+                side.anatomy.characteristic(bits) for side in (law.numerator, law.denominator)
+            )
             function, point = _in_mpmath(lambda t: above(t) * below(-t * ball(x)), bits), mp.zero
         else:
             if isinstance(law, UnitLaw):
                 point = mp.make_mpf(to_raw(neg_log(x), bits))
-            inner = law.neg_log() if isinstance(law, UnitLaw) else law
-            function = _in_mpmath(inner._characteristic(bits), bits)
-            mass = mp.make_mpf(to_raw(inner._mass(bits), bits))
+            function = _in_mpmath(law.anatomy.w.characteristic(bits), bits)
+            mass = mp.make_mpf(to_raw(law.anatomy.mass(bits), bits))
         integral, estimate = _Integral(function, point, target).total()
         value = mass / 2 + integral / mp.pi * (1 if isinstance(law, UnitLaw) else -1)
         raw = mpmath.libmp.mpf_pos(value._mpf_, target, "n")

@@ -113,7 +113,7 @@ def _solutions(target: Any, family: str) -> list[Transform]:
 
 def _moments(target: Any, order: int) -> list[arb]:
     if isinstance(target, RealLaw):
-        moments = [target._moment(exact(k), ctx.prec // 2) for k in range(1, order + 1)]
+        moments = [target.anatomy.moment(exact(k), ctx.prec // 2) for k in range(1, order + 1)]
         if arb.pos_inf() in moments:
             raise ValueError(f"target must have {order} finite moments; got {target!r}")
         return [arb(1), *moments]

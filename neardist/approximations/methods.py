@@ -6,7 +6,6 @@ from typing import Any
 from ..laws.law import Law
 from ..laws.parameters import one_of
 from ..laws.ratio import ExactRatioLaw
-from ..laws.transform_law import TransformLaw
 from ..numeric.convert import Number, is_list, show, whole
 from ..transforms.transform import MAX_COMPONENTS
 from . import beta_recipes, double_mixture, expansions
@@ -73,7 +72,6 @@ def near_exact(
         )
     else:
         recipe = beta_recipes.TwoGammas()
-    assert isinstance(law, TransformLaw)
     if _is_gig(law):
         return approximate(law, beta_recipes.AlreadyExact())
     beta_factors(law)
@@ -93,7 +91,6 @@ def asymptotic(law: Law, method: str, *, terms: int | Sequence[int] | None = Non
     '0.000675'
     """
     _check(law, method, ASYMPTOTIC, {"terms": terms})
-    assert isinstance(law, TransformLaw)
     if method == "satterthwaite":
         return double_mixture.satterthwaite(law)  # type: ignore[arg-type]
     if method in ("truncated", "rescaled"):
@@ -128,13 +125,10 @@ def _check(law: object, method: str, methods: dict[str, Any], options: dict[str,
             raise ValueError(f"the method {method!r} has no option {name}; got {show(value)}")
 
 
-def _is_gig(law: TransformLaw) -> bool:
-    if not law._has_transform() or law._is_fitted():
-        return False
-    transform = law._any_transform()
-    betas = law._betas()
-    return not transform.terms and (
-        transform.base.expanded().is_rational or bool(betas and not split(law).leftover)
+def _is_gig(law: Law) -> bool:
+    product = law.anatomy.w.product
+    return product is not None and (
+        product.expanded().is_rational or bool(law.anatomy.w.betas and not split(law).leftover)
     )
 
 

@@ -8,8 +8,8 @@ from flint import arb, arb_series, fmpq_series
 from gmpy2 import mpq
 
 from ..laws.beta import LogBeta
+from ..laws.law import Law
 from ..laws.real import RealLaw, require_positive
-from ..laws.transform_law import TransformLaw
 from ..numeric.convert import ball, show, to_fmpq, whole
 from ..transforms.product import Beta, Product
 from ..transforms.transform import MAX_COMPONENTS
@@ -28,7 +28,7 @@ class Expansion(NamedTuple):
     remainder: mpmath.mpf
 
 
-def gig_series(law: TransformLaw, terms: int, *, dps: int | None = None) -> Expansion:
+def gig_series(law: Law, terms: int, *, dps: int | None = None) -> Expansion:
     """W as a convergent mixture of GIG laws, for Wilks with odd p and odd df_hypothesis.
 
     One log-Beta is expanded in exponentials (Grilo and Coelho, theorem 1). Any Beta product with
@@ -44,7 +44,7 @@ def gig_series(law: TransformLaw, terms: int, *, dps: int | None = None) -> Expa
     return _expansion(lambda: log_beta_weights(beta, count), products, dps)
 
 
-def tricomi_erdelyi(law: TransformLaw, terms: int, *, dps: int | None = None) -> Expansion:
+def tricomi_erdelyi(law: Law, terms: int, *, dps: int | None = None) -> Expansion:
     """LogBeta(a, b) as a mixture of Gamma(b + k, a) laws (Tricomi and Erdélyi 1951).
 
     The series is asymptotic in a, **not convergent**: its weights shrink until k is about 2πa,
@@ -90,10 +90,10 @@ def moschopoulos(law: RealLaw, terms: int, *, dps: int | None = None) -> Expansi
 
 def gamma_sum(law: RealLaw, name: str) -> Product:
     require_positive(law, name)
-    transform = law._any_transform()
-    if transform.terms or transform.base.gammas or law._is_fitted():
+    product = law.anatomy.w.product
+    if product is None or product.gammas:
         raise TypeError(f"{name} must be an exact sum of Gamma variables; got {show(law)}")
-    return transform.base
+    return product
 
 
 def moschopoulos_weights(product: Product, count: int) -> list[arb]:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from ..laws.transform_law import Split, TransformLaw
+from ..anatomy.base import Split
+from ..laws.law import Law
 from ..numeric.convert import show
 from ..transforms.product import Beta, Product
 
@@ -20,7 +21,7 @@ class Parts(NamedTuple):
 
 
 def beta_factors(law: object) -> Sequence[Beta]:
-    betas = law._betas() if isinstance(law, TransformLaw) else None
+    betas = law.anatomy.w.betas if isinstance(law, Law) else None
     if not betas:
         raise TypeError(
             f"law must be a product of Beta variables, or minus its log; got {show(law)}"
@@ -28,9 +29,9 @@ def beta_factors(law: object) -> Sequence[Beta]:
     return betas
 
 
-def split(law: TransformLaw) -> Split:
+def split(law: Law) -> Split:
     """The split of the statistic's paper, or else the one that cancelling across factors gives."""
-    if own := law._split():
+    if own := law.anatomy.w.split:
         return own
     leftover = [
         Beta(a + b // 1, b % 1, exponent) for a, b, exponent in _exchange(beta_factors(law))
@@ -39,15 +40,16 @@ def split(law: TransformLaw) -> Split:
     return Split(leftover, leftover[0].a / leftover[0].exponent if len(leftover) == 1 else None)
 
 
-def parts(law: TransformLaw, leftover: Sequence[Beta]) -> Parts:
+def parts(law: Law, leftover: Sequence[Beta]) -> Parts:
     kept = (Product.of_betas(beta_factors(law)) / Product.of_betas(leftover)).expanded()
-    whole = law._any_transform().base
+    whole = law.anatomy.w.product
+    assert whole is not None
     # The quotient has the statistic's folded Gamma functions, which are fewer.
     candidates = Product.of_betas(leftover), whole / kept
     return Parts(kept, min(candidates, key=lambda p: (len(p.gammas), len(p.powers))), leftover)
 
 
-def widest_leftover(law: TransformLaw) -> Beta:
+def widest_leftover(law: Law) -> Beta:
     """The one log-Beta whose series gives a mixture of GIG laws: for Wilks, its last factor."""
     leftover = split(law).leftover
     if len(leftover) != 1:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import mpmath
 from gmpy2 import mpq
 
+from ..anatomy.functions import Functions
 from ..laws.parameters import MAX_COUNT, WEIGHT, inner_probability
 from ..laws.ratio import GeneralizedF
 from ..numeric.convert import Number, is_list, show, whole
@@ -138,7 +139,8 @@ class BalancedDesign:
         null, alternative = self.null_law(term, variances), self.law(term, variances)
 
         def compute(bits: int) -> Any:
-            return alternative._curve("auto", bits).at(null._upper_quantile(size, bits), bits).upper
+            critical = Functions(null.anatomy).isf(size, bits)
+            return alternative.anatomy.curve("auto", bits).at(critical, bits).upper
 
         return precise(compute, target_bits(dps))
 

@@ -68,7 +68,7 @@ def _upper_tail(law: Law, w: Callable[[int], arb], target: int) -> Any:
     def compute(bits: int) -> arb:
         if w(bits) == 0:
             return arb(1)
-        return law._curve("auto", bits).at(w(bits), bits).upper if w(bits) > 0 else unknown()
+        return law.anatomy.curve("auto", bits).at(w(bits), bits).upper if w(bits) > 0 else unknown()
 
     return precise(compute, target)
 

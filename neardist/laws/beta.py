@@ -1,9 +1,8 @@
 """Products of independent Beta variables, and the logarithm of one."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
@@ -14,11 +13,8 @@ from .real import RealLaw
 from .registry import register
 from .unit import UnitLaw
 
-if TYPE_CHECKING:
-    import numpy as np
 
-
-class BetaProductLaw(UnitLaw):
+class BetaProductLaw(UnitLaw, ABC):
     """The law of a product of independent Beta variables. A statistic lists its factors."""
 
     @abstractmethod
@@ -68,8 +64,3 @@ class LogBeta(RealLaw):
 
     def _product(self) -> Product:
         return Product.of_betas(self._betas())
-
-    def _sample(self, size: int, rng: "np.random.Generator") -> "np.ndarray":
-        from .sampling import neg_log_betas
-
-        return neg_log_betas(self._betas(), size, rng)

@@ -1,7 +1,6 @@
 """The Gamma law and sums of independent Gamma variables."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
@@ -11,20 +10,8 @@ from .parameters import SCALE, SHAPE, Rational, Rationals, number, same_length
 from .real import RealLaw
 from .registry import register
 
-if TYPE_CHECKING:
-    import numpy as np
 
-
-class GammaSumLaw(RealLaw):
-    """A law whose transform has no Gamma functions, so that it is sampled term by term."""
-
-    def _sample(self, size: int, rng: "np.random.Generator") -> "np.ndarray":
-        from .sampling import gamma_sum
-
-        return gamma_sum(self._exact_transform.base, size, rng)
-
-
-class _CentralSum(GammaSumLaw):
+class _CentralSum(RealLaw):
     shapes: Rationals
     rates: Rationals
 

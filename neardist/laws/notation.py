@@ -1,102 +1,19 @@
-"""A law's structure in short form, as plain text and as LaTeX."""
+"""A law's parameters in short form, as plain text."""
 
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import sympy
-from flint import arb
-from gmpy2 import mpq
 
-from ..numeric.convert import exact, midpoint, rounded
+from ..anatomy.notation import DIGITS, abridged, is_short
+from ..numeric.convert import exact, rounded
 from ..numeric.digits import decimal_text
-from ..transforms.product import Beta, GammaFactor, Product
-from ..transforms.transform import Transform
-
-#: Longer lists show their first items and their last one.
-_LONGEST_LIST = 6
-#: A fraction whose parts have more bits than this together is shown as a rounded decimal.
-_LONGEST_FRACTION = 48
-_DIGITS = 6
 
 
 def brief(value: Any) -> str:
     """A parameter for reading: lists are cut short, and long fractions rounded."""
     if isinstance(value, tuple | list):
-        return f"[{', '.join(_abridged(value, brief, f'… {len(value) - 4} more …'))}]"
+        return f"[{', '.join(abridged(value, brief, f'… {len(value) - 4} more …'))}]"
     if isinstance(value, sympy.Rational):
         number = exact(value)
-        return (
-            str(number) if _is_short(number) else "≈" + decimal_text(rounded(number, 64), _DIGITS)
-        )
+        return str(number) if is_short(number) else "≈" + decimal_text(rounded(number, 64), DIGITS)
     return repr(value) if isinstance(value, str) else str(value)
-
-
-def beta_product(betas: Sequence[Beta]) -> str:
-    def factor(beta: Beta) -> str:
-        power = "" if beta.exponent == 1 else f"^{{{_number(beta.exponent)}}}"
-        return rf"\mathrm{{Beta}}\left({_number(beta.a)}, {_number(beta.b)}\right){power}"
-
-    return r" \cdot ".join(_abridged(betas, factor, r"\ldots")) + _counted(betas, "factors")
-
-
-def variable(transform: Transform) -> str:
-    """A sum of independent variables, of which one may be a mixture."""
-    parts = [_sum(transform.base)] if transform.base != Product() else []
-    if transform.terms:
-        parts.append(mixture(transform.terms, _sum))
-    return " + ".join(parts)
-
-
-def mixture(terms: Sequence[tuple[Any, Any]], show: Callable[[Any], str]) -> str:
-    shown = _abridged(terms, lambda term: f"{_number(term[0])} : {show(term[1])}", r"\ldots")
-    return r"\mathrm{mixture}\left[" + r";\ ".join(shown) + r"\right]"
-
-
-def _sum(product: Product) -> str:
-    if product.gammas:  # No named variable has these alone, so the transform stands for it.
-        factors = _abridged(product.gammas, _gamma_function, r"\ldots")
-        rest = [rf"\mathcal{{L}}^{{-1}}\left[c\, e^{{\kappa s}}\, {' '.join(factors)}\right]"]
-    else:
-        rest = []
-    terms = [
-        *(("Gamma", shape, rate) for rate, shape in product.powers),
-        *(("PoissonExp", count, rate) for rate, count in product.jumps),
-    ]
-
-    def term(item: tuple[str, mpq, mpq]) -> str:
-        name, size, rate = item
-        sign = "-" if rate < 0 else ""
-        return rf"{sign}\mathrm{{{name}}}\left({_number(size)}, {_number(abs(rate))}\right)"
-
-    listed = " + ".join([*_abridged(terms, term, r"\ldots"), *rest]).replace("+ -", "- ")
-    return listed + _counted(terms, "terms") if listed else "0"
-
-
-def _gamma_function(factor: GammaFactor) -> str:
-    argument = f"{_number(factor.offset)} + {_number(factor.scale)} s"
-    return rf"\Gamma\left({argument}\right)^{{{factor.power}}}"
-
-
-def _number(value: Any) -> str:
-    if isinstance(value, arb) or not _is_short(value):
-        number = midpoint(value) if isinstance(value, arb) else value
-        mantissa, _, power = decimal_text(rounded(number, 64), _DIGITS).partition("e")
-        return mantissa + (rf" \times 10^{{{power}}}" if power else "")
-    if value.denominator == 1:
-        return str(value)
-    return "-" * (value < 0) + rf"\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"
-
-
-def _is_short(number: mpq) -> bool:
-    limit = 2 * _LONGEST_FRACTION if number.denominator == 1 else _LONGEST_FRACTION
-    return number.numerator.bit_length() + number.denominator.bit_length() <= limit
-
-
-def _abridged(items: Sequence[Any], show: Callable[[Any], str], gap: str) -> list[str]:
-    if len(items) <= _LONGEST_LIST:
-        return [show(item) for item in items]
-    return [*map(show, items[:3]), gap, show(items[-1])]
-
-
-def _counted(items: Sequence[Any], noun: str) -> str:
-    return rf"\quad ({len(items)} \text{{ {noun}}})" if len(items) > _LONGEST_LIST else ""

@@ -1,19 +1,14 @@
 """Ratios of independent Gamma sums: the generalized F statistic and its kin."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from flint import arb
 from gmpy2 import mpq
 
+from ..anatomy.base import Anatomy
+from ..anatomy.ratio import Ratio
 from ..numeric.convert import exact, show
-from ..numeric.curve import Curve
-from ..numeric.precision import working
-from ..transforms import quotient
-from ..transforms.transform import Transform
-from . import notation
 from .chi_square import ChiSquareSum, drop_zero_weights
 from .gamma import GammaSum
 from .parameters import (
@@ -26,68 +21,21 @@ from .parameters import (
     read_declared,
     same_length,
 )
-from .real import CharacteristicFunction, RealLaw, cumulant_from_moments, require_positive
+from .real import RealLaw, ratio_of, require_positive, transformed
 from .registry import register, register_flat
 
-if TYPE_CHECKING:
-    import numpy as np
 
+class ExactRatioLaw(RealLaw, ABC):
+    """The law of N / D for independent Gamma sums N and D."""
 
-class HeavyTailedLaw(RealLaw):
-    """A law on (0, ∞) whose upper tail falls like a power, and whose transform is not known."""
-
-    def _has_transform(self) -> bool:
-        return False
-
-    def _transform(self, bits: int) -> Transform:
-        raise TypeError(
-            f"{show(self)} is a ratio, which has no Laplace transform in closed form: it cannot "
-            "be added or divided"
-        )
-
-    def _cumulant(self, order: int, bits: int) -> arb:
-        return cumulant_from_moments(self, order, bits)
-
-
-class RatioLaw(HeavyTailedLaw):
-    """The law of N / D for independent N and D, whose transforms have no Gamma functions."""
-
-    @abstractmethod
-    def _sides(self, bits: int) -> quotient.Quotient: ...
-
-    def _latex(self) -> str:
-        with working(128):
-            sides = self._sides(32)
-        above, below = map(notation.variable, (sides.numerator, sides.denominator))
-        return rf"X \sim \dfrac{{{above}}}{{{below}}}"
-
-    def _curve(self, method: str, bits: int) -> Curve:
-        if method not in ("auto", "contour"):
-            raise ValueError(f"method must be auto or contour for a ratio; got {method!r}")
-        return quotient.QuotientCurve(self._sides(bits))
-
-    def _moment(self, order: mpq, bits: int) -> arb:
-        return self._sides(bits).moment(order, bits)
-
-    def _characteristic(self, bits: int) -> CharacteristicFunction:
-        return self._sides(bits).characteristic_function(bits)
-
-    def _leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
-        return self._sides(bits).leading_terms(bits)
-
-
-class ExactRatioLaw(RatioLaw):
     numerator: RealLaw
     denominator: RealLaw
 
     @abstractmethod
     def _scaled(self, factor: mpq) -> "ExactRatioLaw": ...
 
-    def _sides(self, bits: int) -> quotient.Quotient:
-        return quotient.Quotient(self.numerator._transform(bits), self.denominator._transform(bits))
-
-    def _sample(self, size: int, rng: "np.random.Generator") -> "np.ndarray":
-        return self.numerator._sample(size, rng) / self.denominator._sample(size, rng)
+    def _anatomy(self) -> Anatomy:
+        return Ratio(transformed(self.numerator), transformed(self.denominator))
 
 
 @dataclass(frozen=True)
@@ -104,11 +52,14 @@ class GammaRatio(ExactRatioLaw):
     def _check(self) -> None:
         for name in ("numerator", "denominator"):
             require_positive(side := getattr(self, name), name)
-            if any(product.gammas for _, product in side._any_transform().components()):
+            if any(product.gammas for _, product in transformed(side).outline.components()):
                 raise TypeError(f"{name} must be a sum of Gamma variables; got {show(side)}")
 
     def _scaled(self, factor: mpq) -> ExactRatioLaw:
         return GammaRatio(self.numerator._scaled(factor), self.denominator)
+
+
+ratio_of.bind(GammaRatio)
 
 
 @register

@@ -8,7 +8,9 @@ from flint import arb
 from gmpy2 import mpq
 from mpmath import libmp
 
-from ..laws.law import Law, Point, elementwise
+from ..anatomy.base import Point
+from ..anatomy.functions import elementwise
+from ..laws.law import Law
 from ..laws.parameters import one_of
 from ..numeric.convert import MAX_EXPONENT, Number, ball, show, to_raw
 from ..numeric.precision import MAX_DIGITS, PrecisionError, ample, refine, target_bits, working
@@ -51,7 +53,7 @@ def endpoints(interval: Any) -> tuple[mpmath.mpf, mpmath.mpf]:
 
 
 def _tail(law: Law, tails: ProvenTails, x: Point, upper: bool, bits: int) -> arb:
-    low, high = law._support()
+    low, high = law.anatomy.support
     if low < x < high:
         return tails(x, bits)[upper]
     return arb(int((x <= low) == upper))
@@ -76,7 +78,7 @@ def _quantile(law: Law, tails: ProvenTails, p: Point, upper: bool, target: int) 
     margin = libmp.mpf_shift(estimate, -target - _BRACKET_BITS)
     low = libmp.mpf_sub(estimate, margin, target, libmp.round_floor)
     high = libmp.mpf_add(estimate, margin, target, libmp.round_ceiling)
-    if law._support()[1] == 1 and libmp.mpf_gt(high, libmp.fone):
+    if law.anatomy.support[1] == 1 and libmp.mpf_gt(high, libmp.fone):
         high = libmp.fone
     for end, above in ((low, upper), (high, not upper)):
         if _exceeds(law, tails, _exact_end(end), upper, p, target) != above:

@@ -10,10 +10,10 @@ from functools import partial
 from flint import arb
 from gmpy2 import mpq
 
+from ..anatomy.exponential import neg_log
 from ..laws.law import Law
 from ..laws.ratio import ExactRatioLaw
-from ..laws.transform_law import TransformLaw
-from ..laws.unit import UnitLaw, neg_log
+from ..laws.unit import UnitLaw
 from ..numeric.convert import ball, magnitude, show
 from ..numeric.precision import PrecisionError, accuracy, ample, working
 from ..numeric.saddle import DIFFERENCE_BITS, Strip, Tilt, saddle_point
@@ -55,19 +55,23 @@ def proven_tails(law: Law) -> ProvenTails:
 
 def _covered(part: object, law: object) -> Product:
     """The transform of a law, if it is one exact product for which step 1 holds."""
-    if isinstance(part, TransformLaw) and part._has_transform():
-        transform = part._any_transform()
-        product = transform.base
-        plain = not (transform.terms or product.jumps or product.two_sided or part._is_fitted())
-        if plain and product.decay > 0:  # Without decay, W has an atom at 0.
-            verdict = Verdict.HOLDS if part._betas() else stieltjes_form(product)
-            if verdict is Verdict.HOLDS:
-                return product
-            raise TypeError(
-                "a proof is available for transforms whose zeros never outnumber their poles; "
-                f"that {'fails' if verdict is Verdict.FAILS else 'is undecided'} for {show(law)}"
-            )
-    raise _no_proof(law)
+    w = part.anatomy.w if isinstance(part, Law) else None
+    # Without decay, W has an atom at 0.
+    if (
+        w is None
+        or (product := w.product) is None
+        or product.jumps
+        or product.two_sided
+        or product.decay <= 0
+    ):
+        raise _no_proof(law)
+    verdict = Verdict.HOLDS if w.betas else stieltjes_form(product)
+    if verdict is not Verdict.HOLDS:
+        raise TypeError(
+            "a proof is available for transforms whose zeros never outnumber their poles; "
+            f"that {'fails' if verdict is Verdict.FAILS else 'is undecided'} for {show(law)}"
+        )
+    return product
 
 
 def _gamma_sum(part: object, law: object) -> Product:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..anatomy.base import Split
 from ..laws.beta import BetaProductLaw, half
 from ..laws.parameters import Rational, Rationals, count
 from ..laws.registry import register
-from ..laws.transform_law import Split
 from ..transforms.product import Beta, GammaFactor
 from .equicorrelation import equicorrelation_factors
 from .independence import check_blocks, independence_factors, independence_leftover

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..anatomy.base import Split
 from ..laws.beta import BetaProductLaw, half
 from ..laws.parameters import MAX_VARIABLES, Rational, at_least, choice, count
 from ..laws.registry import register
-from ..laws.transform_law import Split
 from ..transforms.product import Beta
 
 

@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from flint import arb
 
+from ..anatomy.base import Point
+from ..anatomy.functions import Functions, each
 from ..laws.beta import BetaProductLaw, half
 from ..laws.gamma import Gamma
-from ..laws.law import Point, elementwise
 from ..laws.parameters import MAX_VARIABLES, Rational, at_least, count, inner_probability
 from ..laws.registry import register
 from ..numeric.convert import Number
-from ..numeric.precision import precise, target_bits
+from ..numeric.precision import target_bits
 from ..transforms.product import Beta
 
 
@@ -38,19 +38,17 @@ class Wilks(BetaProductLaw):
         >>> mpmath.nstr(Wilks(3, 12, 3).correction_factor("0.1"), 8)
         '1.718216'
         """
-        exact, bartlett = self.neg_log(), self._bartlett()
-        target = target_bits(dps)
+        laws = self.neg_log(), self.bartlett()
 
         def factor(point: Point, bits: int) -> arb:
             level = inner_probability(point, "probability")
-            above, below = (law._upper_quantile(level, bits) for law in (exact, bartlett))
+            above, below = (Functions(law.anatomy).isf(level, bits) for law in laws)
             return above / below
 
-        return elementwise(
-            lambda p: precise(partial(factor, p), target), probability, "probability"
-        )
+        return each(factor, probability, "probability", target_bits(dps))
 
-    def _bartlett(self) -> Gamma:
+    def bartlett(self) -> Gamma:
+        """The law that Bartlett's χ² approximation gives to W."""
         p, h, e = int(self.p), int(self.df_hypothesis), int(self.df_error)
         return Gamma(half(p * h), (e - half(p - h + 1)) / 2)
 

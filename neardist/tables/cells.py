@@ -10,6 +10,7 @@ import mpmath
 from flint import arb
 from gmpy2 import mpq, mpz, remove
 
+from ..anatomy.functions import Functions
 from ..approximations.distance import proximity
 from ..approximations.methods import ASYMPTOTIC, NEAR_EXACT, by_name
 from ..laws.law import Law
@@ -140,12 +141,11 @@ def _crossed(measuring: Law, cutting: Law, level: mpq, less: mpq | int, bits: in
     if measuring is cutting:
         return ball(level - less)
     if isinstance(measuring, UnitLaw) and isinstance(cutting, UnitLaw):
-        w = cutting.neg_log()._upper_quantile(level, bits)
-        value = measuring._curve("auto", bits).at(w, bits).upper
+        w = Functions(cutting.anatomy.w).isf(level, bits)
+        value = measuring.anatomy.curve("auto", bits).at(w, bits).upper
     else:
-        value = (
-            measuring._curve("auto", bits).at(cutting._upper_quantile(1 - level, bits), bits).lower
-        )
+        x = Functions(cutting.anatomy).ppf(level, bits)
+        value = measuring.anatomy.curve("auto", bits).at(x, bits).lower
     return abs(value - ball(less)) if less else value
 
 

@@ -105,7 +105,7 @@ def _bounds(cell: Cell, dps: int) -> tuple[mpq, mpq]:
 
     law = cell.exact_law()
     if cell["quantity"] == "correction_factor" and isinstance(law, Wilks):
-        above, below = interval(law.neg_log(), "isf"), interval(law._bartlett(), "isf")
+        above, below = interval(law.neg_log(), "isf"), interval(law.bartlett(), "isf")
         return above[0] / below[1], above[1] / below[0]
     law, function = plain_function(law, cell["quantity"])
     return interval(law, function)

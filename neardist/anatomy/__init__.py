@@ -1,0 +1,1 @@
+"""How a law's variable is built and evaluated, whatever its name and its parameters are."""

@@ -1,0 +1,71 @@
+"""A variable Λ on (0, 1) that is evaluated through W = −log Λ."""
+
+from flint import arb, ctx
+from gmpy2 import mpq
+
+from ..numeric.convert import ball
+from ..numeric.curve import Curve, Tails
+from ..numeric.precision import working
+from ..transforms import limits
+from ..transforms.values import Values, guard_bits
+from . import notation
+from .base import Anatomy, Point, inexact
+from .transformed import Transformed
+
+#: e^(−w) loses as many bits as w has before the point. This covers Λ down to 1e-1700 at once.
+_EXPONENTIAL_BITS = 12
+
+
+def neg_log(x: mpq) -> arb:
+    """−log x, which keeps its relative accuracy as x nears 1."""
+    return -(ball(x - 1).log1p() if 2 * x > 1 else ball(x).log())
+
+
+class Exponential(Anatomy):
+    """Λ = e^(−W). Its curve is that of W."""
+
+    def __init__(self, w: Transformed) -> None:
+        self._w = w
+
+    @property
+    def w(self) -> Transformed:
+        return self._w
+
+    @property
+    def support(self) -> tuple[Point, Point]:
+        return mpq(0), mpq(1)
+
+    @property
+    def fitted(self) -> bool:
+        return self.w.fitted
+
+    def latex(self) -> str:
+        if self.w.betas:
+            return rf"\Lambda \sim {notation.beta_product(self.w.betas)}"
+        return rf"-\log \Lambda \sim {notation.variable(self.w.outline)}"
+
+    def curve(self, method: str, bits: int) -> Curve:
+        return self.w.curve(method, bits)
+
+    def tails(self, curve: Curve, x: mpq, bits: int) -> Tails:
+        tails = curve.at(inexact(neg_log(x), bits), bits)
+        return Tails(tails.upper, tails.lower, tails.density / ball(x))
+
+    def quantile(self, curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
+        return (-self.w.quantile(curve, probability, not upper, bits + _EXPONENTIAL_BITS)).exp()
+
+    def moment(self, order: mpq, bits: int) -> arb:
+        transform = self.w.transform()
+        room = order + transform.rates[0]
+        if room <= 0:
+            return arb.pos_inf()
+        with working(ctx.prec + guard_bits(transform) + int(abs(order) / room).bit_length()):
+            return Values(transform)(ball(order))
+
+    def density_at_end(self, end: mpq, bits: int) -> arb:
+        if end == 1:
+            return self.w.density_at_end(mpq(0), bits)
+        return limits.exponential_density_at_infinity(self.w.transform())
+
+    def exact_density(self, x: mpq) -> mpq | None:
+        return limits.polynomial_density(self.w.transform(), x)

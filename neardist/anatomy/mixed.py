@@ -1,0 +1,76 @@
+"""Finite mixtures of variables, with weights of either sign."""
+
+from collections.abc import Sequence
+
+from flint import acb, arb
+from gmpy2 import mpq
+
+from ..numeric.convert import ball
+from ..numeric.curve import Curve, MixedCurve, dot
+from ..transforms import limits
+from ..transforms.transform import Transform
+from . import notation
+from .base import Anatomy, CharacteristicFunction
+from .transformed import Transformed
+
+
+class Mixed(Anatomy):
+    """Each linear function of the law is the weighted sum over its parts."""
+
+    def __init__(self, weights: Sequence[mpq], parts: Sequence[Anatomy]) -> None:
+        self.weights, self.parts = weights, parts
+
+    @property
+    def fitted(self) -> bool:
+        return any(part.fitted for part in self.parts)
+
+    def latex(self) -> str:
+        parts = [
+            (weight, part.latex()) for weight, part in zip(self.weights, self.parts, strict=True)
+        ]
+        return rf"X \sim {notation.mixture(parts, lambda text: f'({text})')}"
+
+    def curve(self, method: str, bits: int) -> Curve:
+        return MixedCurve(self._balls(), [part.curve(method, bits) for part in self.parts])
+
+    def mass(self, bits: int) -> arb:
+        return 1 - dot(self._balls(), [1 - part.mass(bits) for part in self.parts])
+
+    def moment(self, order: mpq, bits: int) -> arb:
+        values = [part.moment(order, bits) for part in self.parts]
+        return arb.pos_inf() if arb.pos_inf() in values else dot(self._balls(), values)
+
+    def characteristic(self, bits: int) -> CharacteristicFunction:
+        parts = [(weight, part.characteristic(bits)) for weight, part in self._pairs()]
+        return lambda t: sum((weight * function(t) for weight, function in parts), acb(0))
+
+    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
+        return [(r, w * c) for w, part in self._pairs() for r, c in part.leading_terms(bits)]
+
+    def density_at_end(self, end: mpq, bits: int) -> arb:
+        return limits.density_at_zero(self.leading_terms(bits))
+
+    def _balls(self) -> list[arb]:
+        return [ball(weight) for weight in self.weights]
+
+    def _pairs(self) -> list[tuple[arb, Anatomy]]:
+        return list(zip(self._balls(), self.parts, strict=True))
+
+
+class MixedTransforms(Mixed, Transformed):
+    """A mixture whose parts all have a transform, and which so has one too."""
+
+    parts: Sequence[Transformed]
+
+    def transform(self) -> Transform:
+        return Transform.mixture(self.weights, [part.transform() for part in self.parts])
+
+    def curve(self, method: str, bits: int) -> Curve:
+        return Transformed.curve(self, method, bits)
+
+
+def mixed(weights: Sequence[mpq], parts: Sequence[Anatomy]) -> Mixed:
+    """The mixture of some variables on (0, ∞). Those without weight are left out."""
+    kept = [part for weight, part in zip(weights, parts, strict=True) if weight]
+    kind = MixedTransforms if all(isinstance(part, Transformed) for part in kept) else Mixed
+    return kind([weight for weight in weights if weight], kept)

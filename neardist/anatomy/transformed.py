@@ -1,0 +1,170 @@
+"""Variables that are evaluated through a Laplace transform, with their sums and multiples."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from flint import arb, ctx
+from gmpy2 import mpq
+
+from ..numeric.curve import Curve
+from ..numeric.precision import ample, working
+from ..transforms import limits, moments
+from ..transforms.inversion import invert
+from ..transforms.product import Beta, Product
+from ..transforms.transform import Transform
+from . import notation
+from .base import Anatomy, CharacteristicFunction, Split
+
+Fit = TypeVar("Fit")
+
+#: A law is first fitted as for 30 digits, so that everyday calls need no second fit.
+_FIRST_PRECISION = ample(112)
+
+
+class Transformed(Anatomy):
+    """A variable whose Laplace transform is a product, or a finite mixture of products."""
+
+    @abstractmethod
+    def transform(self) -> Transform:
+        """The transform. Fitted parameters are right to Arb's current precision."""
+
+    @cached_property
+    def outline(self) -> Transform:
+        """The transform for questions of structure: exact, unless the variable is `fitted`."""
+        with working(128):
+            return self.transform()
+
+    @property
+    def product(self) -> Product | None:
+        return None if self.fitted or self.outline.terms else self.outline.base
+
+    def latex(self) -> str:
+        if self.betas:
+            return rf"e^{{-W}} \sim {notation.beta_product(self.betas)}"
+        return rf"X \sim {notation.variable(self.outline)}"
+
+    def curve(self, method: str, bits: int) -> Curve:
+        return invert(self.transform(), method)
+
+    def moment(self, order: mpq, bits: int) -> arb:
+        return moments.real_moment(self.transform(), order, bits)
+
+    def cumulant(self, order: int, bits: int) -> arb:
+        return moments.cumulants(self.transform(), order)[order]
+
+    def characteristic(self, bits: int) -> CharacteristicFunction:
+        return moments.characteristic_function(self.transform())
+
+    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
+        return limits.leading_terms(self.transform())
+
+    def density_at_end(self, end: mpq, bits: int) -> arb:
+        return limits.density_at_zero(self.leading_terms(bits))
+
+
+class Exact(Transformed):
+    """One exact product. Its Beta factors can be many, so they are listed when first read."""
+
+    def __init__(
+        self,
+        product: Product,
+        betas: Callable[[], Sequence[Beta] | None] | None = None,
+        split: Callable[[], Split | None] | None = None,
+    ) -> None:
+        self._transform = Transform(product)
+        self._betas, self._split = betas, split
+
+    def transform(self) -> Transform:
+        return self._transform
+
+    @property
+    def product(self) -> Product:
+        return self._transform.base
+
+    @cached_property
+    def betas(self) -> Sequence[Beta] | None:
+        return self._betas() if self._betas else None
+
+    @cached_property
+    def split(self) -> Split | None:
+        return self._split() if self._split else None
+
+
+class Summed(Transformed):
+    """The sum of independent variables."""
+
+    def __init__(self, terms: Sequence[Transformed]) -> None:
+        self.terms = terms
+
+    def transform(self) -> Transform:
+        first, *others = (term.transform() for term in self.terms)
+        return math.prod(others, start=first)
+
+    @property
+    def fitted(self) -> bool:
+        return any(term.fitted for term in self.terms)
+
+    @cached_property
+    def betas(self) -> Sequence[Beta] | None:
+        lists = [term.betas for term in self.terms]
+        return None if None in lists else [beta for betas in lists for beta in betas or ()]
+
+
+class Stretched(Transformed):
+    """A variable times a positive factor."""
+
+    def __init__(self, factor: mpq, inner: Transformed) -> None:
+        self.factor, self.inner = factor, inner
+
+    def transform(self) -> Transform:
+        return self.inner.transform().scaled(self.factor)
+
+    @property
+    def fitted(self) -> bool:
+        return self.inner.fitted
+
+    @cached_property
+    def betas(self) -> Sequence[Beta] | None:
+        return self.inner.betas and self._raised(self.inner.betas)
+
+    @property
+    def split(self) -> Split | None:
+        if (inner := self.inner.split) is None:
+            return None
+        return Split(self._raised(inner.leftover), inner.rate and inner.rate / self.factor)
+
+    def _raised(self, betas: Sequence[Beta]) -> list[Beta]:
+        return [beta._replace(exponent=beta.exponent * self.factor) for beta in betas]
+
+
+class BestFit(Generic[Fit]):
+    """A fit that is right to Arb's current precision. The most precise one so far is kept."""
+
+    def __init__(self, fit: Callable[[], Fit]) -> None:
+        self._fit = fit
+        self._kept: tuple[int, Fit] | None = None
+
+    def __call__(self) -> Fit:
+        if self._kept is None or self._kept[0] < ctx.prec:
+            precision = max(ctx.prec, _FIRST_PRECISION)
+            with working(precision):
+                self._kept = precision, self._fit()
+        return self._kept[1]
+
+
+class Fitted(Transformed):
+    """A transform that a recipe computes. It is ``rational`` if the recipe rounds nothing."""
+
+    def __init__(self, fit: Callable[[], Transform], rational: bool = False) -> None:
+        self._fit = BestFit(fit)
+        self._rational = rational
+
+    def transform(self) -> Transform:
+        return self._fit()
+
+    @property
+    def fitted(self) -> bool:
+        return not self._rational

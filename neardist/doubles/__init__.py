@@ -1,0 +1,1 @@
+"""Laws for arrays of doubles: interpolation, sampling and scipy. These use a law's anatomy."""

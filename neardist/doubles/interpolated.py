@@ -1,0 +1,152 @@
+"""A law's functions for arrays of doubles, to 12 digits in both tails.
+
+Three smooth functions are interpolated from exact values: the log-odds log(cdf/sf), which holds
+both tails, the log-density, and the logarithm of the quantile as a function of the log-odds. A
+law on (0, 1) is handled in terms of W. Here a float is its binary value, as in scipy.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+
+import mpmath
+import numpy as np
+from flint import arb
+from gmpy2 import mpq
+
+from ..anatomy.base import Anatomy, Point
+from ..anatomy.functions import Functions, each
+from ..numeric.convert import ball, from_mpmath, midpoint
+from ..numeric.interpolation import Interpolant
+from ..numeric.precision import target_bits, working
+
+#: The precision of the exact values that are interpolated.
+_BITS = target_bits(18)
+
+Function = Callable[[Functions, Point, int], arb]
+
+
+class DoublePrecision:
+    """The points must lie inside the support, and the probabilities inside (0, 1)."""
+
+    def __init__(self, anatomy: Anatomy) -> None:
+        self._anatomy = anatomy
+        self._unit = anatomy.w is not anatomy
+        self._odds = {side: Interpolant(partial(self._exact_odds, side)) for side in (-1, 1)}
+        self._density = {side: Interpolant(partial(self._exact_density, side)) for side in (-1, 1)}
+        self._inverse = {side: Interpolant(partial(self._exact_inverse, side)) for side in (-1, 1)}
+
+    def cdf(self, x: np.ndarray) -> np.ndarray:
+        return self._mended(_logistic(self._log_odds(x)), x, Functions.cdf)
+
+    def sf(self, x: np.ndarray) -> np.ndarray:
+        return self._mended(_logistic(-self._log_odds(x)), x, Functions.sf)
+
+    def logcdf(self, x: np.ndarray) -> np.ndarray:
+        return self._mended(_log_logistic(self._log_odds(x)), x, Functions.logcdf)
+
+    def logsf(self, x: np.ndarray) -> np.ndarray:
+        return self._mended(_log_logistic(-self._log_odds(x)), x, Functions.logsf)
+
+    def pdf(self, x: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            return self._mended(np.exp(self._at(self._density, x)), x, Functions.pdf)
+
+    def logpdf(self, x: np.ndarray) -> np.ndarray:
+        return self._mended(self._at(self._density, x), x, Functions.logpdf)
+
+    def ppf(self, probability: np.ndarray) -> np.ndarray:
+        return self._quantile(probability, 1, Functions.ppf)
+
+    def isf(self, probability: np.ndarray) -> np.ndarray:
+        return self._quantile(probability, -1, Functions.isf)
+
+    @cached_property
+    def _odds_at_zero(self) -> np.longdouble:
+        """Quantiles are negative below these log-odds."""
+        lower, upper = (
+            np.longdouble(mpmath.nstr(_exact(self._anatomy, f, [mpq(0)])[0], 20))
+            for f in (Functions.cdf, Functions.sf)
+        )
+        return np.log(lower) - np.log(upper)
+
+    def _log_odds(self, x: np.ndarray) -> np.ndarray:
+        return self._at(self._odds, x) * (-1 if self._unit else 1)
+
+    def _at(self, tables: dict[int, Interpolant], x: np.ndarray) -> np.ndarray:
+        points = np.ravel(x)
+        if self._unit:  # Far in a tail, a double's rounding of W would already cost digits.
+            with np.errstate(divide="ignore"):
+                points = -np.log(points.astype(np.longdouble))
+        return _by_sign(tables, points, shift=0).reshape(np.shape(x))
+
+    def _quantile(self, probability: np.ndarray, sign: int, function: Function) -> np.ndarray:
+        p = np.ravel(probability).astype(np.longdouble)
+        with np.errstate(divide="ignore", over="ignore"):
+            odds = sign * (np.log(p) - np.log1p(-p))
+            logarithm = _by_sign(self._inverse, odds, shift=1)
+            values = np.where(odds < self._odds_at_zero, -1, 1) * np.exp(logarithm)
+        return self._mended(values.reshape(np.shape(probability)), probability, function)
+
+    def _exact_odds(self, side: int, points: Sequence[mpq]) -> list[arb]:
+        return _logs(_exact(self._anatomy.w, _odds, [side * x for x in points]))
+
+    def _exact_density(self, side: int, points: Sequence[mpq]) -> list[arb]:
+        logs = _logs(_exact(self._anatomy.w, Functions.pdf, [side * x for x in points]))
+        with working(128):
+            return (
+                [log + ball(x) for log, x in zip(logs, points, strict=True)] if self._unit else logs
+            )
+
+    def _exact_inverse(self, side: int, points: Sequence[mpq]) -> list[arb]:
+        """log |x| at the log-odds side · (point − 1)."""
+        with working(128):
+            smaller = [midpoint(1 / (1 + ball(point - 1).exp())) for point in points]
+        upper = (side > 0) != self._unit
+        try:
+            values = _exact(self._anatomy.w, Functions.isf if upper else Functions.ppf, smaller)
+        except ValueError:  # Past the mass of a truncated law; `_mended` then says so.
+            return [arb.nan()] * len(points)
+        with working(128):
+            return [-from_mpmath(x) if self._unit else abs(from_mpmath(x)).log() for x in values]
+
+    def _mended(self, values: np.ndarray, x: np.ndarray, function: Function) -> np.ndarray:
+        """Evaluate directly where no logarithm exists: at 0, and where a mixture is negative."""
+        values = np.array(values, dtype=float)
+        missing = np.isnan(values)
+        if missing.any():
+            points = [mpq(float(point)) for point in np.asarray(x)[missing]]
+            values[missing] = [float(value) for value in _exact(self._anatomy, function, points)]
+        return values
+
+
+def _exact(anatomy: Anatomy, function: Function, points: Sequence[mpq]) -> list[mpmath.mpf]:
+    return each(partial(function, Functions(anatomy)), points, "x", _BITS)
+
+
+def _odds(functions: Functions, x: Point, bits: int) -> arb:
+    tails = functions.tails(x, bits)
+    return tails.lower / tails.upper
+
+
+def _by_sign(tables: dict[int, Interpolant], points: np.ndarray, shift: int) -> np.ndarray:
+    values = np.full(len(points), np.nan)
+    for side, table in tables.items():
+        distance = side * points + shift
+        inside = (side * points >= 0) & (distance > 0) & np.isfinite(points)
+        if inside.any():
+            values[inside] = table(distance[inside])
+    return values
+
+
+def _logs(values: Sequence[mpmath.mpf]) -> list[arb]:
+    with working(128):
+        return [from_mpmath(value).log() for value in values]
+
+
+def _logistic(odds: np.ndarray) -> np.ndarray:
+    small = np.exp(-np.abs(odds))
+    return np.where(odds > 0, 1, small) / (1 + small)
+
+
+def _log_logistic(odds: np.ndarray) -> np.ndarray:
+    return np.minimum(odds, 0) - np.log1p(np.exp(-np.abs(odds)))
