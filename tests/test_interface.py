@@ -1,5 +1,6 @@
 """Parameters, arguments, algebra, special values and bad input."""
 
+import dataclasses
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +13,7 @@ import sympy
 from support import assert_digits
 
 import neardist as nd
+from neardist.laws.parameters import real_or_complex
 
 
 @pytest.mark.parametrize(
@@ -228,3 +230,15 @@ def test_sympy_prints_a_law():
     assert sympy.latex(law) == formula
     assert formula in sympy.latex([law, nd.Gamma(1, 1) / nd.Gamma(2, 1)])
     assert str(law) in sympy.pretty([law])
+
+
+def test_a_choice_at_its_default_is_neither_written_nor_stored():
+    @dataclasses.dataclass(frozen=True)
+    class Own(nd.Gamma):
+        field: str = real_or_complex()
+
+    assert Own(1, 2) == Own(1, 2, field=None) != Own(1, 2, field="complex")
+    assert Own(1, 2).__getstate__() == nd.Gamma(1, 2).__getstate__()
+    assert repr(Own(1, 2, field="complex")) == "Own(shape=1, rate=2, field='complex')"
+    with pytest.raises(ValueError, match="field must be one of real, complex"):
+        Own(1, 2, field="quaternion")

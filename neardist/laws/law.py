@@ -56,7 +56,9 @@ class Law:
         return self.anatomy.latex()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self)}  # type: ignore[arg-type]
+        """The parameters, but for a choice that was left at its default."""
+        values = ((f, getattr(self, f.name)) for f in fields(self))  # type: ignore[arg-type]
+        return {f.name: v for f, v in values if not (isinstance(v, str) and v == f.default)}
 
     @cached_property
     def anatomy(self) -> Anatomy:

@@ -62,10 +62,12 @@ class Parameter:
     optional: bool = False
     choices: tuple[str, ...] = ()
     whole: bool = False
+    #: What an optional parameter is when it is not given. It is then neither written nor stored.
+    default: str | None = None
 
     def read(self, value: Any, name: str) -> Any:
         if value is None and self.optional:
-            return None
+            return self.default
         if not self.many:
             return self.read_one(value, name)
         if not is_list(value):
@@ -79,7 +81,8 @@ class Parameter:
 
     def field(self) -> Any:
         if self.optional:
-            return field(default=None, metadata={"parameter": self})
+            named = self.default is not None
+            return field(default=self.default, kw_only=named, metadata={"parameter": self})
         return field(metadata={"parameter": self})
 
 
@@ -101,11 +104,19 @@ def number(help: str, allowed: Range, *, many: bool = False, optional: bool = Fa
     return Parameter(help, read, many, optional).field()
 
 
-def choice(help: str, *options: str) -> Any:
-    """A dataclass field that holds one of some words."""
-    return Parameter(
-        help, lambda value, name: one_of(value, name, options), choices=options
-    ).field()
+def choice(help: str, *options: str, default: str | None = None) -> Any:
+    """A dataclass field that holds one of some words. With a default, it is given by keyword."""
+
+    def read(value: object, name: str) -> str:
+        return one_of(value, name, options)
+
+    optional = default is not None
+    return Parameter(help, read, optional=optional, choices=options, default=default).field()
+
+
+def real_or_complex() -> Any:
+    """The parameter ``field`` of a statistic."""
+    return choice("Whether the normal data are real or complex.", "real", "complex", default="real")
 
 
 def one_of(value: object, name: str, options: Sequence[str]) -> str:
