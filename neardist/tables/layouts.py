@@ -137,7 +137,7 @@ class _Layout:
 
     def _value(self, name: str, text: str, row: Row, column: int) -> str:
         """A cell as plain text. Whether a law allows that number is left to the cell's own run."""
-        parameter = self._parameters[name]
+        parameter, text = self._parameters[name], text.removeprefix("'")  # as `as_csv` marks text
         try:
             if parameter.choices:
                 spelled = {column_name(option): option for option in parameter.choices}

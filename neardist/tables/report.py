@@ -4,11 +4,20 @@ import json
 import re
 import textwrap
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..files.writing import as_csv, as_html, as_rst, as_text, html_text, printable, rst_text
+from ..files.writing import (
+    as_csv,
+    as_html,
+    as_rst,
+    as_text,
+    html_text,
+    printable,
+    rst_text,
+    rst_title,
+)
 from .cells import Cell
 from .judging import CORRECT, FAILED, LAST_PLACE, WRONG
 
@@ -111,9 +120,8 @@ class Report:
     def _repr_html_(self) -> str:
         parts = [as_html(self._summary())]
         for section in self.sections:
-            if rows := _listing(section, "⟦", "⟧"):
-                table = as_html(rows, section.citation or section.name)
-                parts.append(re.sub(r"⟦(\d)⟧", r"<b><u>\1</u></b>", table))
+            if rows := _listing(section, "<b><u>", "</u></b>", html_text):
+                parts.append(as_html(rows, section.citation or section.name, escaped=True))
         return "".join([*parts, *(f"<p>{html_text(remark)}</p>" for remark in self._remarks())])
 
     def to_json(self) -> str:
@@ -139,12 +147,10 @@ class Report:
         parts.append(as_rst([list(map(rst_text, row)) for row in self._summary()]))
         parts += [rst_text(remark) + "\n" for remark in self._remarks() if remark != _SCANNED]
         for section in self.sections:
-            if rows := _listing(section, "⟦", "⟧"):
-                title = rst_text(section.name)
-                table = as_rst([list(map(rst_text, row)) for row in rows])
-                parts.append(f"{title}\n{'-' * len(title)}\n")
+            if rows := _listing(section, "\\ **", "**\\ ", rst_text):
+                parts.append(rst_title(section.name))
                 parts += [textwrap.fill(section.citation + ".", 100) + "\n"] * published
-                parts.append(re.sub(r"⟦(\d)⟧", r"\\ **\1**\\ ", table).replace("\\ \n", "\n"))
+                parts.append(as_rst([[cell.removesuffix("\\ ") for cell in row] for row in rows]))
         return "\n".join(parts)
 
     def _summary(self) -> list[list[str]]:
@@ -175,8 +181,13 @@ def _counts(cells: Sequence[Finding]) -> dict[str, int]:
     return dict.fromkeys(_HEADINGS, 0) | Counter(cell.verdict for cell in cells)
 
 
-def _listing(section: Section, before: str, after: str) -> list[list[str]]:
-    """The wrong and the failed cells under a header; nothing if there are none."""
+def _listing(
+    section: Section, before: str, after: str, escape: Callable[[str], str] = str
+) -> list[list[str]]:
+    """The wrong and the failed cells under a header; nothing if there are none.
+
+    The marks around a wrong digit are markup. All that is not a number goes through ``escape``.
+    """
     cells = [cell for cell in section.cells if cell.verdict in (WRONG, FAILED)]
     if not cells:
         return []
@@ -189,7 +200,7 @@ def _listing(section: Section, before: str, after: str) -> list[list[str]]:
     printed = "printed" if located else "our copy"
     rows = [
         ["line"] * located
-        + [*names, printed, "right value", "correct digits"]
+        + [*map(escape, names), printed, "right value", "correct digits"]
         + ["note"] * remarked
     ]
     for c in cells:
@@ -200,7 +211,7 @@ def _listing(section: Section, before: str, after: str) -> list[list[str]]:
         )
         rows.append(
             [str(c.line)] * located
-            + [*(c.cell[n] for n in names), *values]
-            + [c.error or c.proof] * remarked
+            + [*(escape(c.cell[n]) for n in names), *values]
+            + [escape(c.error or c.proof)] * remarked
         )
     return rows
