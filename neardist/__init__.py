@@ -9,6 +9,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
+from . import exits as _exits  # noqa: F401  (first, for Ctrl-C during the slow imports below)
 from .approximations.matching import match_moments
 from .approximations.methods import asymptotic, near_exact
 from .approximations.series import gig_series, moschopoulos, tricomi_erdelyi

@@ -405,9 +405,7 @@ def test_ctrl_c_keeps_the_old_file_and_the_finished_cells(tmp_path):
         process.send_signal(signal.SIGINT)
         message = process.communicate(timeout=60)[1]
     assert (process.returncode, output.read_text()) == (130, "old")
-    assert (
-        message.strip() == "neardist: interrupted; the same command resumes where this one stopped"
-    )
+    assert message == "neardist: interrupted; the same command resumes where this one stopped\n"
     assert journal.read_text().count("result") > 5
 
 

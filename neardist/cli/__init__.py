@@ -1,14 +1,28 @@
 """The ``neardist`` command."""
 
 import io
+import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, suppress
 from importlib import import_module
+from typing import Any
 
 import click
 
 from .. import __version__
+from ..exits import (
+    BAD_INPUT,
+    CLOSED_PIPE,
+    INTERRUPTED,
+    NO_MEMORY,
+    NO_PRECISION,
+    WORKERS_LOST,
+    finish,
+)
 from ..numeric.precision import PrecisionError
+from .options import tell
 
 #: Each command's module. It is imported on use, so that a quantile loads nothing else.
 _COMMANDS = {
@@ -23,12 +37,34 @@ _COMMANDS = {
     "plot": "plotting",
 }
 
-BAD_INPUT = 2
-NO_PRECISION = 3
-INTERRUPTED = 130
+#: The status for each kind of exception, and its words where the exception's own would not do.
+_ENDINGS: list[tuple[tuple[type[BaseException], ...], int, str]] = [
+    ((KeyboardInterrupt, click.Abort), INTERRUPTED, "interrupted"),
+    ((MemoryError,), NO_MEMORY, "out of memory"),
+    ((BrokenExecutor,), WORKERS_LOST, "a worker or the cluster was lost"),
+    ((PrecisionError,), NO_PRECISION, ""),
+    ((click.ClickException, ValueError, TypeError, OSError, ImportError), BAD_INPUT, ""),
+]
+
+
+@contextmanager
+def _past_click() -> Iterator[None]:
+    """click would answer Ctrl-C with an empty line, and a closed pipe with the status 1."""
+    try:
+        yield
+    except (KeyboardInterrupt, BrokenPipeError) as error:
+        raise click.exceptions.Exit(_report(error)) from error
 
 
 class _Commands(click.Group):
+    def make_context(self, *arguments: Any, **options: Any) -> click.Context:
+        with _past_click():
+            return super().make_context(*arguments, **options)
+
+    def invoke(self, ctx: click.Context) -> object:
+        with _past_click():
+            return super().invoke(ctx)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
@@ -55,21 +91,41 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        return neardist.main(arguments, "neardist", standalone_mode=False) or 0
-    except click.exceptions.NoArgsIsHelpError as error:
-        error.show()
-        return BAD_INPUT
-    except click.ClickException as error:
-        return _refuse(error.format_message(), BAD_INPUT)
-    except (ValueError, TypeError, OSError, ImportError) as error:
-        return _refuse(str(error), BAD_INPUT)
-    except PrecisionError as error:
-        return _refuse(str(error), NO_PRECISION)
-    except click.Abort as error:
-        return _refuse("; ".join(["interrupted", *error.args]), INTERRUPTED)
-
-
-def _refuse(message: str, status: int) -> int:
-    line = "".join(c if c.isprintable() else "?" for c in " ".join(message.split()))
-    print(f"neardist: {line}", file=sys.stderr)
+        status = neardist.main(arguments, "neardist", standalone_mode=False) or 0
+    except (Exception, KeyboardInterrupt) as error:
+        status = _report(error)
+    finish()
+    _drop_unwritable_output()
     return status
+
+
+def _report(error: BaseException) -> int:
+    """Say why the command ends, and return its status. An unforeseen error is raised again."""
+    finish()
+    if isinstance(error, BrokenPipeError):  # The reader has all that it wants.
+        return CLOSED_PIPE
+    if isinstance(error, click.exceptions.NoArgsIsHelpError):
+        with suppress(OSError):
+            error.show()
+        return BAD_INPUT
+    for kinds, status, words in _ENDINGS:
+        if isinstance(error, kinds):
+            tell("; ".join([words or _message(error), *getattr(error, "__notes__", [])]))
+            return status
+    raise error
+
+
+def _message(error: BaseException) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: " * bool(error.filename) + error.strerror.lower()
+    return error.format_message() if isinstance(error, click.ClickException) else str(error)
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try it again at its exit, complain, and change the status."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            with suppress(OSError), open(os.devnull, "w") as nowhere:
+                os.dup2(nowhere.fileno(), stream.fileno())

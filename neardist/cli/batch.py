@@ -1,14 +1,23 @@
 """What ``verify`` and ``table`` share: the flags of a long run, and its output."""
 
+import logging
+import os
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 import click
 
+from ..exits import interruptible
+from ..extras import needs_extra
 from ..files.writing import check_writable, format_for, write_whole
-from .options import json_option, stacked
+from ..tables.journal import Journal
+from .options import json_option, stacked, tell
+
+#: How long a cluster may take to answer.
+_CONNECT_SECONDS = 10
 
 
 def batch_options(formats: Mapping[str, str]) -> Callable:
@@ -39,34 +48,67 @@ class Batch:
             check_writable(self.output)
         self._format = format_for(self.output, chosen, formats) if self.output else chosen or "text"
         self._jobs, self._scheduler = flags.pop("jobs"), flags.pop("scheduler")
-        self._resume = flags.pop("resume") or True
+        resume = flags.pop("resume")
+        if resume and self.output and os.path.realpath(resume) == os.path.realpath(self.output):
+            raise click.UsageError("--resume and --output must name different files")
+        if not self.output and sys.stdout is None:
+            raise click.UsageError("standard output is closed; name a file with -o")
+        self._journal = Journal(resume or True, tell)
 
     @contextmanager
     def running(self) -> Iterator[dict[str, Any]]:
         """The options of `verify` and `tabulate` that say how to run."""
-        try:
-            with self._cluster() as executor:
-                yield {"jobs": self._jobs, "executor": executor, "resume": self._resume}
-        except KeyboardInterrupt as interrupt:
-            raise click.Abort("the same command resumes where this one stopped") from interrupt
-        except BrokenExecutor as error:
-            raise OSError("a worker process died; the same command resumes the run") from error
+        cluster = _cluster(self._scheduler) if self._scheduler else nullcontext()
+        with self._resumable(), cluster as executor:
+            yield {"jobs": self._jobs, "executor": executor, "resume": self._journal}
 
     def emit(self, result: Any) -> None:
-        text = getattr(result, f"to_{self._format}")()
-        if self.output:
-            write_whole(self.output, text)
-        else:
-            click.echo(text, nl=False)
+        """Write the result. Its cells stay in the resume file until that is done."""
+        with self._resumable():
+            text = getattr(result, f"to_{self._format}")()
+            if self.output:
+                self._store(text)
+            else:
+                click.echo(text, nl=False)
+        self._journal.discard()
 
-    def _cluster(self) -> Any:
-        if not self._scheduler:
-            return nullcontext()
+    def _store(self, text: str) -> None:
         try:
-            from distributed import Client
-        except ImportError as error:
-            raise ImportError(
-                "--scheduler needs Dask: install neardist with its 'dask' extra, "
-                "or run pip install 'dask[distributed]'"
-            ) from error
-        return Client(self._scheduler, timeout=10)
+            write_whole(self.output, text)
+        except (OSError, ValueError) as error:
+            if not self._journal.is_whole:  # A full device often holds the cache folder too.
+                with suppress(OSError):
+                    click.echo(text, nl=False)
+                    error.add_note("the result went to standard output instead")
+            raise
+
+    @contextmanager
+    def _resumable(self) -> Iterator[None]:
+        try:
+            with interruptible():
+                yield
+        except BaseException as error:
+            if self._journal.is_whole:
+                error.add_note("the same command resumes where this one stopped")
+            raise
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[object]:
+    """A Dask client that logs nothing, and has one error for every way of losing its cluster."""
+    with needs_extra("dask", "--scheduler", "dask[distributed]"):
+        from distributed import Client, KilledWorker
+        from distributed.comm import CommClosedError
+
+    disabled = logging.root.manager.disable
+    logging.disable()
+    try:
+        with Client(address, timeout=_CONNECT_SECONDS) as client:
+            try:
+                yield client
+            except Exception as error:
+                if client.status != "running" or isinstance(error, KilledWorker | CommClosedError):
+                    raise BrokenExecutor(str(error)) from error
+                raise
+    finally:
+        logging.disable(disabled)

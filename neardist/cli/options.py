@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -27,6 +28,13 @@ def digits_option(default: int = 15) -> Callable:
 def print_json(content: Any) -> None:
     """Numbers of many digits are given as text, which no reader of JSON rounds."""
     click.echo(json.dumps(content, indent=2))
+
+
+def tell(message: str) -> None:
+    """One line on standard error. The command does not depend on its being read."""
+    line = "".join(c if c.isprintable() else "?" for c in " ".join(message.split()))
+    with suppress(OSError):
+        click.echo(f"neardist: {line}", err=True)
 
 
 def flag(name: str) -> str:

@@ -10,11 +10,12 @@ import click
 from .. import plot as pictures
 from ..approximations.choosing import label
 from ..approximations.methods import by_name
+from ..exits import interruptible
 from ..files.writing import check_writable, format_for, write_whole
 from ..laws.law import Law
 from ..laws.registry import Entry, split_list
 from ..tables.cells import METHODS
-from ..tables.grids import axis
+from ..tables.grids import Axis
 from .options import LawGroup, json_option, parameter_option, print_json
 
 _SUMMARY = "Draw a law, a simulation of it, or the errors of its approximations."
@@ -64,7 +65,8 @@ def _command(entry: Entry) -> click.Command:
             getattr(pictures, f"plot_{kind}")({str(law): law, **others} if others else laws, ax)
         if output:
             ax.figure.savefig(buffer := io.BytesIO(), format=ending, dpi=150)
-            write_whole(output, buffer.getvalue())
+            with interruptible():
+                write_whole(output, buffer.getvalue())
         if as_json:
             curves = [_curve(line, digits) for line in ax.get_lines()]
             print_json({"x": ax.get_xlabel(), "y": ax.get_ylabel(), "curves": curves})
@@ -73,7 +75,7 @@ def _command(entry: Entry) -> click.Command:
 
 
 def _laws(entry: Entry, values: dict[str, Any]) -> list[Law]:
-    axes = {n: axis(values[n], n, p) for n, p in entry.parameters.items() if values[n] is not None}
+    axes = {n: Axis(values[n], n, p) for n, p in entry.parameters.items() if values[n] is not None}
     if math.prod(map(len, axes.values())) > _MAX_LAWS:
         raise click.UsageError(f"a picture holds at most {_MAX_LAWS} laws")
     return [entry.build(dict(zip(axes, chosen, strict=True))) for chosen in product(*axes.values())]

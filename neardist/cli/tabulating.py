@@ -8,7 +8,7 @@ from ..laws.registry import Entry
 from ..tables.building import FORMATS, tabulate
 from ..tables.cells import SETTINGS
 from .batch import Batch, batch_options
-from .options import LawGroup, digits_option, parameter_option
+from .options import LawGroup, digits_option, parameter_option, tell
 
 _SUMMARY = "A correctly rounded table over a grid of parameters."
 _GRID = """A flag takes one value, a list such as 0.05,0.01, or a range such as 3:6 or 10:100:5.
@@ -40,9 +40,9 @@ def _command(entry: Entry) -> click.Command:
             raise ValueError(f"no cell could be computed: {failures[0].error}")
         batch.emit(result)
         for failure in failures[:_SHOWN_FAILURES]:
-            click.echo(f"neardist: {failure.cell.describe()}: {failure.error}", err=True)
+            tell(f"{failure.cell.describe()}: {failure.error}")
         if len(failures) > _SHOWN_FAILURES:
-            click.echo(f"neardist: {len(failures)} cells failed in all", err=True)
+            tell(f"{len(failures)} cells failed in all")
         return int(bool(failures))
 
     return command

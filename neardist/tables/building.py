@@ -3,9 +3,9 @@
 import json
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 from ..approximations.methods import DEFAULT_MOMENTS, DEFAULT_TERMS
@@ -19,11 +19,12 @@ from ..files.writing import (
     rst_text,
     write_whole,
 )
+from ..laws import registry
 from ..laws.registry import entry_of
 from ..numeric.convert import whole
 from ..numeric.digits import MAX_SHOWN_DIGITS, correctly_rounded
 from .cells import Cell, columns_of
-from .grids import MAX_CELLS, axis
+from .grids import MAX_CELLS, Axis
 from .layouts import FORMAT, FORMAT_COLUMN
 from .runner import Failure, Runner, Task
 
@@ -149,18 +150,7 @@ def tabulate(
     4         1.382     1.410
     """
     entry, count = entry_of(law), whole(digits, "digits", 1, MAX_SHOWN_DIGITS)
-    parameters = columns_of(entry)
-    for name in grid.keys() - parameters.keys():
-        raise ValueError(f"the law {entry.name} has no parameter {name}")
-    axes = {n: axis(grid[n], n, p) for n, p in parameters.items() if grid.get(n) is not None}
-    if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
-        raise ValueError(f"a table must have at most {MAX_CELLS:,} cells; got {size:,}")
-    combinations = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
-    cells = list(dict.fromkeys(Cell.of(entry, _DEFAULTS | values) for values in combinations))
-    for name in (name for cell in cells for name in cell.missing()):
-        raise ValueError(f"the table needs values of {name}")
-    for name in axes.keys() - {name for cell in cells for name, _ in cell.values}:
-        raise ValueError(f"{name} has no use with this method and quantity")
+    cells = _grid_cells(entry, grid)
     tasks = [Task(rounded_value, cell, (count,)) for cell in cells]
     outcomes = Runner(jobs, executor, resume, progress).run(tasks)
     entries = [
@@ -170,6 +160,32 @@ def tabulate(
         for cell, outcome in zip(cells, outcomes, strict=True)
     ]
     return Table(entries, count)
+
+
+def _grid_cells(entry: registry.Entry, grid: Mapping[str, Any]) -> list[Cell]:
+    """The cells of a grid. Its size and its names are checked first, since that takes no time."""
+    parameters = columns_of(entry)
+    for name in grid.keys() - parameters.keys():
+        raise ValueError(f"the law {entry.name} has no parameter {name}")
+    axes = {n: Axis(grid[n], n, p) for n, p in parameters.items() if grid.get(n) is not None}
+    if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
+        raise ValueError(f"a table must have at most {MAX_CELLS:,} cells; got {size:,}")
+    # Only the method and the quantity decide which names a cell needs.
+    kinds = _combined(
+        entry, {n: a if n in ("method", "quantity") else islice(a, 1) for n, a in axes.items()}
+    )
+    for name in (name for cell in kinds for name in cell.missing()):
+        raise ValueError(f"the table needs values of {name}")
+    for name in axes.keys() - {name for cell in kinds for name, _ in cell.values}:
+        raise ValueError(f"{name} has no use with this method and quantity")
+    # A fault on a short axis need not wait for a long one to be written out.
+    values = {name: list(axes[name]) for name in sorted(axes, key=lambda name: len(axes[name]))}
+    return _combined(entry, {name: values[name] for name in axes})
+
+
+def _combined(entry: registry.Entry, axes: Mapping[str, Iterable[str]]) -> list[Cell]:
+    combinations = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+    return list(dict.fromkeys(Cell.of(entry, _DEFAULTS | values) for values in combinations))
 
 
 def rounded_value(cell: Cell, digits: int) -> list[str]:

@@ -1,8 +1,11 @@
 """The values that one parameter takes in a grid."""
 
-from collections.abc import Sequence
-from itertools import islice
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
 from typing import Any
+
+from gmpy2 import mpq
 
 from ..laws.parameters import Parameter
 from ..laws.registry import split_list
@@ -12,26 +15,50 @@ from .cells import canonical
 MAX_CELLS = 1_000_000
 
 
-def axis(given: Any, name: str, parameter: Parameter) -> list[str]:
-    """The values that one parameter takes, checked, and as text."""
-    # Plain numbers of terms are alternatives, as for a scalar; only a nested list is a pair.
-    listed = parameter.many and name != "terms"
-    if isinstance(given, str) and listed:
-        values: list[Any] = [split_list(text, name) for text in given.split(";")]
-    elif isinstance(given, str):
-        values = [value for text in split_list(given, name) for value in _range(text, name)]
-    else:
-        values = list(islice(given, MAX_CELLS + 1)) if is_list(given) else [given]
-        if listed and not any(map(is_list, values)):
-            values = [values]
-    if parameter.many:
-        values = [value if is_list(value) else [value] for value in values]
-    if not 0 < len(values) <= MAX_CELLS:
-        raise ValueError(f"{name} must have between 1 and {MAX_CELLS:,} values")
-    return [canonical(value, name, parameter) for value in values]
+@dataclass(frozen=True)
+class _Range:
+    first: mpq
+    step: mpq
+    length: int
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __iter__(self) -> Iterator[mpq]:
+        return (self.first + k * self.step for k in range(self.length))
 
 
-def _range(text: str, name: str) -> Sequence[Any]:
+class Axis:
+    """The values of one parameter, as text. It counts them at once, and checks each as it is read.
+
+    A grid that is too large is therefore refused before any of it is written out.
+    """
+
+    def __init__(self, given: Any, name: str, parameter: Parameter) -> None:
+        self._name, self._parameter = name, parameter
+        self._parts: list[list | _Range]
+        # Plain numbers of terms are alternatives, as for a scalar; only a nested list is a pair.
+        listed = parameter.many and name != "terms"
+        if isinstance(given, str) and listed:
+            self._parts = [[split_list(text, name) for text in given.split(";")]]
+        elif isinstance(given, str):
+            self._parts = [_range(text, name) for text in split_list(given, name)]
+        else:
+            values = list(islice(given, MAX_CELLS + 1)) if is_list(given) else [given]
+            self._parts = [[values] if listed and not any(map(is_list, values)) else values]
+        if not 0 < len(self) <= MAX_CELLS:
+            raise ValueError(f"{name} must have between 1 and {MAX_CELLS:,} values")
+
+    def __len__(self) -> int:
+        return sum(map(len, self._parts))
+
+    def __iter__(self) -> Iterator[str]:
+        for value in chain(*self._parts):
+            lone = self._parameter.many and not is_list(value)
+            yield canonical([value] if lone else value, self._name, self._parameter)
+
+
+def _range(text: str, name: str) -> list[str] | _Range:
     """first:last or first:last:step, with both ends included."""
     if ":" not in text:
         return [text]
@@ -43,4 +70,4 @@ def _range(text: str, name: str) -> Sequence[Any]:
         )
     if (last - first) / step >= MAX_CELLS:
         raise ValueError(f"{name} must have at most {MAX_CELLS:,} values; got {show(text)}")
-    return [first + k * step for k in range(int((last - first) / step) + 1)]
+    return _Range(first, step, int((last - first) / step) + 1)

@@ -1,6 +1,5 @@
 """Computing many cells: on several cores or a cluster, with progress, and resumably."""
 
-import hashlib
 import json
 import multiprocessing
 import os
@@ -9,11 +8,12 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 from ..numeric.convert import show, whole
@@ -29,6 +29,8 @@ _ALONE_SECONDS = 0.3
 #: The batches that wait in an executor of unknown size.
 _CLUSTER_WINDOW = 512
 _MAX_JOBS = 1024
+#: While no batch finishes, a cluster's connection is looked at this often.
+_WATCH_SECONDS = 1
 
 
 class Task(NamedTuple):
@@ -57,42 +59,41 @@ class Runner:
 
     jobs: int | None = None
     executor: Any = None
-    #: A path; True for a file in the user's cache folder, named after the cells; or None.
-    resume: str | os.PathLike | bool | None = None
+    #: A path; True for a file in the user's cache folder; or None. The file is removed after a
+    #: complete run. A caller that has yet to store the result gives a `Journal`, and discards that.
+    resume: str | os.PathLike | bool | Journal | None = None
     progress: bool = True
 
     def run(self, tasks: Sequence[Task]) -> list[Outcome]:
         keys = [task.key() for task in tasks]
-        journal = self._journal(keys)
-        done: dict[str, Outcome] = dict(journal.finished) if journal else {}
+        journal = self._journal()
+        done: dict[str, Outcome] = journal.open(keys) if journal else {}
         queue = deque(
             item for item in dict(zip(keys, tasks, strict=True)).items() if item[0] not in done
         )
-        with _progress_bar(self.progress, len(set(keys)), len(queue)) as advance:
-            for finished in self._results(queue):
+        with (
+            _progress_bar(self.progress, len(set(keys)), len(queue)) as advance,
+            closing(self._results(queue)) as results,
+        ):
+            for finished in results:
                 done.update(finished)
                 if journal:
                     journal.record(item for item in finished if not isinstance(item[1], Failure))
                 advance(len(finished))
-        if journal:
-            journal.discard(set(keys))
+        if journal and journal is not self.resume:
+            journal.discard()
         return [done[key] for key in keys]
 
-    def _journal(self, keys: Sequence[str]) -> Journal | None:
-        if self.resume is not True:
-            return Journal(self.resume) if self.resume else None
-        from platformdirs import user_cache_path
+    def _journal(self) -> Journal | None:
+        if isinstance(self.resume, Journal):
+            return self.resume
+        return Journal(self.resume) if self.resume else None
 
-        digest = hashlib.sha256("".join(keys).encode()).hexdigest()[:24]
-        with suppress(OSError, ValueError):  # A run does not depend on having a cache folder.
-            return Journal(
-                Path(user_cache_path("neardist", ensure_exists=True), f"{digest}.resume")
-            )
-        return None
-
-    def _results(self, queue: deque[tuple[str, Task]]) -> Iterator[list[tuple[str, Outcome]]]:
+    def _results(
+        self, queue: deque[tuple[str, Task]]
+    ) -> Generator[list[tuple[str, Outcome]], None, None]:
         if self.executor is not None:
-            yield from _through(_as_executor(self.executor), queue, _CLUSTER_WINDOW)
+            yield from _through(_as_executor(self.executor), queue, _CLUSTER_WINDOW, cancel=True)
             return
         jobs = _default_jobs() if self.jobs is None else whole(self.jobs, "jobs", 1, _MAX_JOBS)
         deadline = time.monotonic() + (_ALONE_SECONDS if self.jobs is None else 0)
@@ -100,7 +101,8 @@ class Runner:
             yield _compute([queue.popleft()])[0]
         if queue:
             with _pool(min(jobs, len(queue))) as pool:
-                yield from _through(pool, queue, 2 * jobs)
+                # A pool whose workers are ended fails its futures, and trips on a cancelled one.
+                yield from _through(pool, queue, 2 * jobs, cancel=False)
 
 
 def available_cores() -> int:
@@ -140,24 +142,38 @@ def _compute(batch: _Batch) -> tuple[list[tuple[str, Outcome]], float]:
 
 
 def _through(
-    executor: Executor, queue: deque[tuple[str, Task]], window: int
+    executor: Executor, queue: deque[tuple[str, Task]], window: int, *, cancel: bool
 ) -> Iterator[list[tuple[str, Outcome]]]:
+    """The batches as they finish. ``cancel`` withdraws the others if the run ends early."""
     pending: set[Future] = set()
+    ready: SimpleQueue[Future] = SimpleQueue()
     size = 1
     try:
         while queue or pending:
-            while queue and len(pending) < window:
+            while queue and len(pending) < window and ready.empty():
                 batch = [queue.popleft() for _ in range(min(size, len(queue)))]
-                pending.add(executor.submit(_compute, batch))
-            ready, pending = wait(pending, return_when=FIRST_COMPLETED)
-            for future in sorted(ready, key=lambda f: f.exception() is not None):
-                outcomes, seconds = future.result()
-                fitting = int(_BATCH_SECONDS * len(outcomes) / max(seconds, 1e-6))
-                size = max(1, min(fitting, 2 * size, _LARGEST_BATCH))
-                yield outcomes
+                pending.add(future := executor.submit(_compute, batch))
+                future.add_done_callback(ready.put)
+            pending.remove(future := _next_finished(ready, executor))
+            outcomes, seconds = future.result()
+            fitting = int(_BATCH_SECONDS * len(outcomes) / max(seconds, 1e-6))
+            size = max(1, min(fitting, 2 * size, _LARGEST_BATCH))
+            yield outcomes
+    except CancelledError as error:
+        raise BrokenExecutor("the executor cancelled a batch of cells") from error
     finally:
-        for future in pending:
+        for future in pending if cancel else ():
             future.cancel()
+
+
+def _next_finished(ready: SimpleQueue[Future], executor: Executor) -> Future:
+    """Dask never settles a future whose cluster goes away while its result is being fetched."""
+    client = getattr(executor, "_client", None)
+    while True:
+        with suppress(Empty):
+            return ready.get(timeout=_WATCH_SECONDS)
+        if getattr(client, "status", None) == "closed":
+            raise BrokenExecutor("the connection to the cluster is closed")
 
 
 @contextmanager
@@ -166,11 +182,28 @@ def _pool(jobs: int) -> Iterator[Executor]:
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(jobs, initializer=_follow_parent) as pool:
         try:
+            with _ctrl_c_held():
+                for _ in range(jobs):  # Each call starts a worker, which inherits the hold.
+                    pool.submit(int)
             yield pool
         except BaseException:
             for worker in set(multiprocessing.active_children()) - others:
                 worker.terminate()
             raise
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Ctrl-C waits until the end of the block, on systems that can hold a signal."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    held = signal.pthread_sigmask(signal.SIG_BLOCK, [])
+    try:
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, held)
 
 
 def _follow_parent() -> None:
