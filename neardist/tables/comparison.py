@@ -87,11 +87,11 @@ def compare(law: Law, probability: Number = None, *, digits: int = 20) -> Compar
     lines = []
     for method, approximation in applicable(law):
         delta2 = proximity(law, approximation, digits=_DELTA_DIGITS).delta2
-        try:
-            quantile = approximation.ppf(level, dps=compared + 5)
-        except ValueError:  # above the mass of a truncated series
+        mass = approximation.cdf(mpmath.inf, dps=compared + 5)  # below 1 for a truncated series
+        if exact(mass) <= level:
             lines.append(Line(method, approximation, delta2, None, 0))
         else:
+            quantile = approximation.ppf(level, dps=compared + 5)
             lines.append(
                 Line(method, approximation, delta2, quantile, _agreement(quantile, truth, compared))
             )
