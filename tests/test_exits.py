@@ -34,6 +34,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="uses /dev/full, /pro
 def cache(tmp_path, monkeypatch):
     monkeypatch.setattr("neardist.tables.journal.user_cache_path", lambda *_, **__: folder)
     (folder := tmp_path / "cache").mkdir()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(folder))  # for other processes
     return folder
 
 
@@ -267,6 +268,23 @@ def test_standard_output_on_a_full_device(tmp_path):
     with open("/dev/full", "w") as full, started(*TABLE, "--resume", path, stdout=full) as process:
         assert ended(process) == (2, f"neardist: no space left on device; {RESUMES}\n")
     assert path.read_text().count("result") == 6
+
+
+@linux
+@pytest.mark.parametrize("unbuffered", [[], ["-u"]])
+def test_a_device_that_fills_up_midway(unbuffered, tmp_path, script, monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
+    program = [
+        *unbuffered,
+        *script(after="import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (99, 99))"),
+    ]
+    with (
+        open(tmp_path / "out", "w") as out,
+        started(*TABLE, program=program, stdout=out) as process,
+    ):
+        status, error = ended(process)
+    assert status == 2
+    assert re.fullmatch(r"neardist: .* the run goes on .*\nneardist: file too large\n", error)
 
 
 @linux

@@ -87,9 +87,7 @@ def neardist() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. Every refusal is one line on standard error."""
-    for stream in (sys.stdout, sys.stderr):  # A console without Λ must still get its numbers.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    _prepare_output()
     try:
         status = neardist.main(arguments, "neardist", standalone_mode=False) or 0
     except (Exception, KeyboardInterrupt) as error:
@@ -97,6 +95,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finish()
     _drop_unwritable_output()
     return status
+
+
+def _prepare_output() -> None:
+    out = sys.__stdout__
+    if out and out is sys.stdout and isinstance(out.buffer, io.FileIO):
+        # Unbuffered, as with PYTHONUNBUFFERED, Python drops the rest of a partial write in silence.
+        sys.stdout = open(out.fileno(), "w", encoding=out.encoding, closefd=False)  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):  # A console without Λ must still get its numbers.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _report(error: BaseException) -> int:

@@ -35,12 +35,12 @@ class Journal:
     ) -> None:
         self._place, self._note = place, note
         self._path: Path | None = None
-        self._shared = False
+        self._shared = self._given_up = False
 
     @property
     def is_whole(self) -> bool:
         """Whether a file holds every cell that has been finished."""
-        return self._path is not None and os.path.isfile(self._path)
+        return self._path is not None and not self._given_up and os.path.isfile(self._path)
 
     def open(self, tasks: Sequence[str]) -> dict[str, Any]:
         """Start a run, and return the results that the file has."""
@@ -57,7 +57,7 @@ class Journal:
     def record(self, results: Iterable[tuple[str, Any]]) -> None:
         """Append some results. Each starts a new line, in case the last write was cut short."""
         lines = "".join("\n" + json.dumps({"task": t, "result": r}) for t, r in results)
-        if not (lines and self._path):
+        if self._given_up or not (lines and self._path):
             return
         try:
             with open(self._path, "a", encoding="ascii") as file:
@@ -70,7 +70,7 @@ class Journal:
 
     def discard(self) -> None:
         """Remove the file once the result is safe, unless it also holds cells of another run."""
-        if self._path and self.is_whole and not self._shared:
+        if self._path and os.path.isfile(self._path) and not self._shared:
             with suppress(OSError):
                 self._path.unlink()
 
@@ -81,7 +81,7 @@ class Journal:
         return finished
 
     def _give_up(self, cause: str) -> None:
-        self._path = None
+        self._given_up = True
         self._note(f"finished cells cannot be kept for resuming, but the run goes on ({cause})")
 
 
