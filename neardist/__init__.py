@@ -25,7 +25,10 @@ from .statistics.box_m import BoxM
 from .statistics.circularity import Circularity
 from .statistics.equal_populations import EqualPopulations
 from .statistics.equicorrelation import Equicorrelation
+from .statistics.hotelling_lawley import HotellingLawley
 from .statistics.independence import Independence
+from .statistics.pillai import Pillai
+from .statistics.roy import Roy
 from .statistics.sphericity import Sphericity
 from .statistics.wilks import Wilks
 
@@ -98,11 +101,14 @@ __all__ = [
     "GammaRatio",
     "GammaSum",
     "GeneralizedF",
+    "HotellingLawley",
     "Independence",
     "Law",
     "LogBeta",
     "Mixture",
+    "Pillai",
     "PrecisionError",
+    "Roy",
     "Sphericity",
     "Wilks",
     "asymptotic",

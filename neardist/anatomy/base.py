@@ -85,6 +85,10 @@ class Anatomy(ABC):
         """The tails at a point inside the support."""
         return curve.at(inexact(x, bits), bits)
 
+    def tail(self, curve: Curve, x: mpq, upper: bool, bits: int) -> arb:
+        """One of them alone, which may be within reach where the other is not."""
+        return self.tails(curve, x, bits)[upper]
+
     def quantile(self, curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
         """The inverse of one tail, for a probability in (0, 1/2]."""
         return roots.quantile(curve, probability, upper, bits)

@@ -31,10 +31,10 @@ class Functions:
         return self._anatomy.tails(self.curve(bits), x, bits)
 
     def cdf(self, x: Point, bits: int) -> arb:
-        return self.tails(x, bits).lower
+        return self._tail(x, False, bits)
 
     def sf(self, x: Point, bits: int) -> arb:
-        return self.tails(x, bits).upper
+        return self._tail(x, True, bits)
 
     def pdf(self, x: Point, bits: int) -> arb:
         if not isinstance(x, float) and x in self._ends:
@@ -59,6 +59,11 @@ class Functions:
 
     def isf(self, probability: Point, bits: int) -> arb:
         return self._inverse(probability, True, bits)
+
+    def _tail(self, x: Point, upper: bool, bits: int) -> arb:
+        if self._ends[0] < x < self._ends[1]:
+            return self._anatomy.tail(self.curve(bits), x, upper, bits)
+        return self.tails(x, bits)[upper]
 
     def _inverse(self, probability: Point, upper: bool, bits: int) -> arb:
         if not 0 <= probability <= 1:

@@ -20,8 +20,8 @@ DIGITS = 6
 
 def beta_product(betas: Sequence[Beta]) -> str:
     def factor(beta: Beta) -> str:
-        power = "" if beta.exponent == 1 else f"^{{{_number(beta.exponent)}}}"
-        return rf"\mathrm{{Beta}}\left({_number(beta.a)}, {_number(beta.b)}\right){power}"
+        power = "" if beta.exponent == 1 else f"^{{{number(beta.exponent)}}}"
+        return rf"\mathrm{{Beta}}\left({number(beta.a)}, {number(beta.b)}\right){power}"
 
     return r" \cdot ".join(abridged(betas, factor, r"\ldots")) + _counted(betas, "factors")
 
@@ -35,7 +35,7 @@ def variable(transform: Transform) -> str:
 
 
 def mixture(terms: Sequence[tuple[Any, Any]], show: Callable[[Any], str]) -> str:
-    shown = abridged(terms, lambda term: f"{_number(term[0])} : {show(term[1])}", r"\ldots")
+    shown = abridged(terms, lambda term: f"{number(term[0])} : {show(term[1])}", r"\ldots")
     return r"\mathrm{mixture}\left[" + r";\ ".join(shown) + r"\right]"
 
 
@@ -53,21 +53,21 @@ def _sum(product: Product) -> str:
     def term(item: tuple[str, mpq, mpq]) -> str:
         name, size, rate = item
         sign = "-" if rate < 0 else ""
-        return rf"{sign}\mathrm{{{name}}}\left({_number(size)}, {_number(abs(rate))}\right)"
+        return rf"{sign}\mathrm{{{name}}}\left({number(size)}, {number(abs(rate))}\right)"
 
     listed = " + ".join([*abridged(terms, term, r"\ldots"), *rest]).replace("+ -", "- ")
     return listed + _counted(terms, "terms") if listed else "0"
 
 
 def _gamma_function(factor: GammaFactor) -> str:
-    argument = f"{_number(factor.offset)} + {_number(factor.scale)} s"
+    argument = f"{number(factor.offset)} + {number(factor.scale)} s"
     return rf"\Gamma\left({argument}\right)^{{{factor.power}}}"
 
 
-def _number(value: Any) -> str:
+def number(value: Any) -> str:
     if isinstance(value, arb) or not is_short(value):
-        number = midpoint(value) if isinstance(value, arb) else value
-        mantissa, _, power = decimal_text(rounded(number, 64), DIGITS).partition("e")
+        point = midpoint(value) if isinstance(value, arb) else value
+        mantissa, _, power = decimal_text(rounded(point, 64), DIGITS).partition("e")
         return mantissa + (rf" \times 10^{{{power}}}" if power else "")
     if value.denominator == 1:
         return str(value)

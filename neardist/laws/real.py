@@ -11,6 +11,7 @@ from gmpy2 import mpq
 
 from ..anatomy.base import Anatomy, Point, inexact
 from ..anatomy.functions import each
+from ..anatomy.multiple import Multiple
 from ..anatomy.transformed import Stretched, Summed, Transformed
 from ..numeric.convert import Number, exact, show, to_sympy, whole
 from ..numeric.precision import precise, target_bits
@@ -129,4 +130,7 @@ class Scaled(RealLaw):
         return self.law * (factor * exact(self.factor))
 
     def _anatomy(self) -> Anatomy:
-        return Stretched(exact(self.factor), transformed(self.law))
+        factor, inner = exact(self.factor), self.law.anatomy
+        return (
+            Stretched(factor, inner) if isinstance(inner, Transformed) else Multiple(factor, inner)
+        )

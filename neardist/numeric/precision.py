@@ -34,7 +34,19 @@ Ball = TypeVar("Ball", arb, acb)
 
 
 class PrecisionError(ArithmeticError):
-    """The digits asked for could not all be guaranteed, so none are returned."""
+    """The digits asked for could not all be guaranteed, so none are returned.
+
+    Where ``cdf`` or ``sf`` was too costly, ``upper_bound`` is an ``mpf`` that is proven to be at
+    least that probability. Otherwise it is None.
+
+    >>> try:
+    ...     nd.Pillai(10, 10, 10**9).sf("0.0002")
+    ... except PrecisionError as error:
+    ...     print(mpmath.nstr(error.upper_bound, 2))
+    7.7e-43244
+    """
+
+    upper_bound: mpmath.mpf | None = None
 
 
 def _renew_lock() -> None:

@@ -1,0 +1,23 @@
+"""Pillai's trace."""
+
+from dataclasses import dataclass
+
+from ..anatomy.latent import Trace
+from ..laws.interval import IntervalLaw
+from ..laws.registry import register
+from .latent_roots import LatentRootLaw
+
+
+@register
+@dataclass(frozen=True)
+class Pillai(LatentRootLaw, IntervalLaw):
+    """Pillai's trace V = tr H(E + H)⁻¹, for independent Wishart matrices of order p.
+
+    It lies between 0 and min(p, df_hypothesis). Large values reject, so `sf` is the p-value.
+
+    >>> print(Pillai(p=4, df_hypothesis=2, df_error=147).sf("1.19"))
+    7.70552682494761e-54
+    """
+
+    STATISTIC = Trace
+    MAX_ROOTS = 50
