@@ -2,16 +2,23 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from flint import acb, arb, arb_series
 from gmpy2 import mpq
 
 from ..numeric import roots
+from ..numeric.cancellation import (
+    PowerTerm,
+    first_surviving,
+    infinity_like,
+    is_infinite,
+    weighted_sum,
+)
 from ..numeric.convert import ball
 from ..numeric.curve import Curve, Tails
-from ..numeric.precision import PrecisionError, plus_minus
+from ..numeric.precision import PrecisionError, ample, plus_minus, working
 from ..transforms.product import Beta, Product
 
 if TYPE_CHECKING:
@@ -51,6 +58,11 @@ class Anatomy(ABC):
         return False
 
     @property
+    def height(self) -> int:
+        """The bits of the longest exact parameter, which limit how nearly terms can cancel."""
+        return 0
+
+    @property
     def product(self) -> Product | None:
         """The Laplace transform, if that is one product with exact parameters."""
         return None
@@ -76,10 +88,6 @@ class Anatomy(ABC):
     @abstractmethod
     def moment(self, order: mpq, bits: int) -> arb:
         """E X^order, which is infinite where it diverges."""
-
-    @abstractmethod
-    def density_at_end(self, end: mpq, bits: int) -> arb:
-        """The limit of the density at a finite end of the support."""
 
     def tails(self, curve: Curve, x: mpq, bits: int) -> Tails:
         """The tails at a point inside the support."""
@@ -114,20 +122,48 @@ class Anatomy(ABC):
         """E e^(itX) as a function of t."""
         raise TypeError("the characteristic function of this law is not available")
 
-    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
-        """Pairs (r, C) for which the density near 0 is the sum of C x^(r − 1) / Γ(r), and less."""
-        raise PrecisionError("how this law's density behaves near 0 is not known")
+    def density_at_end(self, end: mpq, bits: int) -> arb:
+        """The limit of the density at a finite end of the support; by default at 0."""
+        term = first_surviving(self.leading_terms, mpq(1), bits, self.height)
+        if term is None:
+            return arb(0)
+        return term.coefficient if term.decay == 1 else infinity_like(term.coefficient)
+
+    def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        """The terms of the density near 0 whose decay is at most ``highest``."""
+        raise PrecisionError("the density of this law is not known well enough near 0")
+
+    def trailing_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        """The same for 1/X."""
+        raise PrecisionError("the density of this law is not known well enough for large x")
+
+    def continued_moment(self, order: mpq, bits: int) -> arb:
+        """The analytic continuation of `moment` past the orders at which it diverges."""
+        raise PrecisionError("the divergent moments of this law are not known well enough")
+
+    def moment_of_parts(
+        self, weights: Sequence[arb], moments: Sequence[arb], order: mpq, bits: int
+    ) -> arb:
+        """A mixture's moment. It can be finite where those of its parts are not."""
+        if (total := weighted_sum(weights, moments)) is not None:
+            return total
+        terms = self.leading_terms if order < 0 else self.trailing_terms
+        if term := first_surviving(terms, abs(order), bits, self.height):
+            return infinity_like(term.coefficient)
+        # The order may be a pole of the parts, so it is moved by less than the result can show.
+        nudge = bits + 32 + self.height + order.denominator.bit_length()
+        with working(ample(bits + nudge)):
+            return self.continued_moment(order + mpq(1, 1 << nudge), bits + nudge + 8)
 
     def draw(self, size: int, rng: "np.random.Generator") -> "np.ndarray | None":
         """A sample by a recipe of the variable's own. Without one, it follows from the parts."""
         return None
 
 
+def height_of(numbers: Iterable[mpq]) -> int:
+    return max((x.numerator.bit_length() + x.denominator.bit_length() for x in numbers), default=0)
+
+
 def inexact(x: mpq | arb, bits: int) -> arb:
     """A ball around an argument. Its radius also stands for the error of fitted rates."""
     return ball(x) * (1 + plus_minus(arb(2) ** (-2 * bits - 56)))
-
-
-def is_infinite(value: arb) -> bool:
-    """Whether a ball is exactly +∞ or −∞, and not just too wide."""
-    return value.is_exact() and not (value.is_finite() or value.is_nan())

@@ -58,7 +58,7 @@ class Exponential(Anatomy):
         transform = self.w.transform()
         room = order + transform.rates[0]
         if room <= 0:
-            return arb.pos_inf()
+            return limits.diverging_transform(transform)
         with working(ctx.prec + guard_bits(transform) + int(abs(order) / room).bit_length()):
             return Values(transform)(ball(order))
 

@@ -1,16 +1,17 @@
 """Finite mixtures of variables, with weights of either sign."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from flint import acb, arb
 from gmpy2 import mpq
 
+from ..numeric.cancellation import PowerTerm
 from ..numeric.convert import ball
 from ..numeric.curve import Curve, MixedCurve, dot
-from ..transforms import limits
 from ..transforms.transform import Transform
 from . import notation
-from .base import Anatomy, CharacteristicFunction
+from .base import Anatomy, CharacteristicFunction, height_of
 from .transformed import Transformed
 
 
@@ -23,6 +24,10 @@ class Mixed(Anatomy):
     @property
     def fitted(self) -> bool:
         return any(part.fitted for part in self.parts)
+
+    @cached_property
+    def height(self) -> int:
+        return height_of(self.weights) + max(part.height for part in self.parts)
 
     def latex(self) -> str:
         parts = [
@@ -38,17 +43,24 @@ class Mixed(Anatomy):
 
     def moment(self, order: mpq, bits: int) -> arb:
         values = [part.moment(order, bits) for part in self.parts]
-        return arb.pos_inf() if arb.pos_inf() in values else dot(self._balls(), values)
+        return self.moment_of_parts(self._balls(), values, order, bits)
 
     def characteristic(self, bits: int) -> CharacteristicFunction:
         parts = [(weight, part.characteristic(bits)) for weight, part in self._pairs()]
         return lambda t: sum((weight * function(t) for weight, function in parts), acb(0))
 
-    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
-        return [(r, w * c) for w, part in self._pairs() for r, c in part.leading_terms(bits)]
+    def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        return self._weighted([part.leading_terms(highest, bits) for part in self.parts])
 
-    def density_at_end(self, end: mpq, bits: int) -> arb:
-        return limits.density_at_zero(self.leading_terms(bits))
+    def trailing_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        return self._weighted([part.trailing_terms(highest, bits) for part in self.parts])
+
+    def continued_moment(self, order: mpq, bits: int) -> arb:
+        return dot(self._balls(), [part.continued_moment(order, bits) for part in self.parts])
+
+    def _weighted(self, expansions: Sequence[Sequence[PowerTerm]]) -> list[PowerTerm]:
+        pairs = zip(self._balls(), expansions, strict=True)
+        return [PowerTerm(r, weight * c) for weight, terms in pairs for r, c in terms]
 
     def _balls(self) -> list[arb]:
         return [ball(weight) for weight in self.weights]

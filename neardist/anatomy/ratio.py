@@ -1,10 +1,14 @@
 """The ratio of two independent positive variables."""
 
+from collections.abc import Sequence
+from functools import cache
+
 from flint import arb
 from gmpy2 import mpq
 
+from ..numeric.cancellation import PowerTerm, weighted_sum
 from ..numeric.curve import Curve
-from ..transforms import limits
+from ..numeric.precision import unknown
 from ..transforms.quotient import Quotient, QuotientCurve
 from . import notation
 from .base import Anatomy, CharacteristicFunction
@@ -21,6 +25,10 @@ class Ratio(Anatomy):
     def fitted(self) -> bool:
         return self.numerator.fitted or self.denominator.fitted
 
+    @property
+    def height(self) -> int:
+        return self.numerator.height + self.denominator.height
+
     def quotient(self) -> Quotient:
         return Quotient(self.numerator.transform(), self.denominator.transform())
 
@@ -34,13 +42,22 @@ class Ratio(Anatomy):
         return QuotientCurve(self.quotient())
 
     def moment(self, order: mpq, bits: int) -> arb:
-        return self.quotient().moment(order, bits)
+        sides = self.numerator.moment(order, bits + 4), self.denominator.moment(-order, bits + 4)
+        finite, other = sides if order > 0 else sides[::-1]
+        product = weighted_sum([finite], [other])
+        return unknown() if product is None else product
 
     def characteristic(self, bits: int) -> CharacteristicFunction:
         return self.quotient().characteristic_function(bits)
 
-    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
-        return self.quotient().leading_terms(bits)
+    def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        """Near 0, P(N ≤ xD) is the mean over D of N's terms."""
+        moment = cache(lambda order: self.denominator.moment(order, bits))
+        return [PowerTerm(r, c * moment(r)) for r, c in self.numerator.leading_terms(highest, bits)]
 
-    def density_at_end(self, end: mpq, bits: int) -> arb:
-        return limits.density_at_zero(self.leading_terms(bits))
+    def trailing_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        return Ratio(self.denominator, self.numerator).leading_terms(highest, bits)
+
+    def continued_moment(self, order: mpq, bits: int) -> arb:
+        above = self.numerator.continued_moment(order, bits)
+        return above * self.denominator.continued_moment(-order, bits)

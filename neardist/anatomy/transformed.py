@@ -9,14 +9,17 @@ from typing import Generic, TypeVar
 from flint import arb, ctx
 from gmpy2 import mpq
 
+from ..numeric.cancellation import PowerTerm
+from ..numeric.convert import ball
 from ..numeric.curve import Curve
 from ..numeric.precision import ample, working
-from ..transforms import limits, moments
+from ..transforms import moments
 from ..transforms.inversion import invert
+from ..transforms.mellin import continued_moment, expansion
 from ..transforms.product import Beta, Product
 from ..transforms.transform import Transform
 from . import notation
-from .base import Anatomy, CharacteristicFunction, Split
+from .base import Anatomy, CharacteristicFunction, Split, height_of
 
 Fit = TypeVar("Fit")
 
@@ -41,6 +44,12 @@ class Transformed(Anatomy):
     def product(self) -> Product | None:
         return None if self.fitted or self.outline.terms else self.outline.base
 
+    @cached_property
+    def height(self) -> int:
+        parts = list(self.outline.components())
+        weights = [weight for weight, _ in parts if not isinstance(weight, arb)]
+        return height_of([*weights, *self.outline.rates, *(p.decay for _, p in parts)])
+
     def latex(self) -> str:
         if self.betas:
             return rf"e^{{-W}} \sim {notation.beta_product(self.betas)}"
@@ -50,7 +59,13 @@ class Transformed(Anatomy):
         return invert(self.transform(), method)
 
     def moment(self, order: mpq, bits: int) -> arb:
-        return moments.real_moment(self.transform(), order, bits)
+        transform = self.transform()
+        if order.denominator == 1 and order >= 0:
+            return moments.moments(transform, int(order))[-1]
+        if order > -transform.decay:
+            return self.continued_moment(order, bits)
+        weights = [ball(w) for w, product in transform.components() if order <= -product.decay]
+        return self.moment_of_parts(weights, [arb.pos_inf()] * len(weights), order, bits)
 
     def cumulant(self, order: int, bits: int) -> arb:
         return moments.cumulants(self.transform(), order)[order]
@@ -58,11 +73,20 @@ class Transformed(Anatomy):
     def characteristic(self, bits: int) -> CharacteristicFunction:
         return moments.characteristic_function(self.transform())
 
-    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
-        return limits.leading_terms(self.transform())
+    def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        return [
+            PowerTerm(product.decay + k, ball(weight) * coefficient)
+            for weight, product in self.transform().components()
+            if product.decay <= highest
+            for k, coefficient in enumerate(expansion(product, int(highest - product.decay) + 1))
+        ]
 
-    def density_at_end(self, end: mpq, bits: int) -> arb:
-        return limits.density_at_zero(self.leading_terms(bits))
+    def trailing_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        return []
+
+    def continued_moment(self, order: mpq, bits: int) -> arb:
+        parts = self.transform().components()
+        return sum((ball(w) * continued_moment(p, order, bits) for w, p in parts), arb(0))
 
 
 class Exact(Transformed):

@@ -58,7 +58,7 @@ class TwoSided(Exact):
         return super().moment(order, bits)
 
     def density_at_end(self, end: mpq, bits: int) -> arb:
-        return limits.density_at_zero(limits.leading_terms(self._mirror))
+        return Exact(self._mirror.base).density_at_end(end, bits)
 
 
 class _BothSides:

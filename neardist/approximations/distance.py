@@ -13,6 +13,7 @@ from ..anatomy.transformed import Transformed
 from ..laws.law import Law
 from ..laws.real import RealLaw
 from ..laws.unit import UnitLaw
+from ..numeric.cancellation import PowerTerm, first_surviving
 from ..numeric.convert import exact, rounded, show, whole
 from ..numeric.digits import decimal_text
 from ..numeric.precision import precise, target_bits, working
@@ -81,12 +82,13 @@ class Proximity:
                 if isinstance(law.anatomy, Transformed)
             }
             return min(decays) <= 1
-        slow: dict[mpq, arb] = {}
-        for sign, law in ((1, self.exact), (-1, self.other)):
-            for decay, coefficient in law.anatomy.leading_terms(200):
-                if decay <= 1:
-                    slow[decay] = slow.get(decay, 0) + sign * coefficient
-        return not all(total.contains(0) for total in slow.values())
+        first, second = self.exact.anatomy, self.other.anatomy
+
+        def difference(highest: mpq, bits: int) -> list[PowerTerm]:
+            others = (PowerTerm(r, -c) for r, c in second.leading_terms(highest, bits))
+            return [*first.leading_terms(highest, bits), *others]
+
+        return first_surviving(difference, mpq(1), 200, first.height + second.height) is not None
 
 
 def proximity(exact: Law, other: Law, *, digits: int = 6) -> Proximity:

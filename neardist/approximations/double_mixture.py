@@ -1,6 +1,6 @@
 """Coelho and Mexia's route to a ratio of Gamma sums: a double mixture of Gamma ratios."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, cast
@@ -12,14 +12,15 @@ from gmpy2 import mpq
 from ..anatomy import notation
 from ..anatomy.base import Anatomy, CharacteristicFunction
 from ..anatomy.ratio import Ratio
-from ..anatomy.transformed import BestFit, Fitted
+from ..anatomy.transformed import BestFit, Exact, Fitted
 from ..laws.gamma import Gamma
 from ..laws.ratio import ExactRatioLaw, GammaRatio
 from ..laws.real import RealLaw
+from ..numeric.cancellation import PowerTerm
 from ..numeric.convert import ball, show
 from ..numeric.curve import Curve, MixedCurve, Tails, dot
 from ..numeric.precision import ample, target_bits, working
-from ..transforms import limits, moments
+from ..transforms import moments
 from ..transforms.inversion import invert
 from ..transforms.product import Product
 from ..transforms.transform import Transform
@@ -216,7 +217,7 @@ class _KeptAndRest(Anatomy):
     def moment(self, order: mpq, bits: int) -> arb:
         fit = self._parts()
         kept = fit.moment(order)
-        rest = moments.real_moment(fit.rest, order, bits) if fit.rest else arb(0)
+        rest = Exact(fit.rest.base).moment(order, bits) if fit.rest else arb(0)
         return arb.pos_inf() if arb.pos_inf() in (kept, rest) else kept + (1 - fit.mass) * rest
 
     def characteristic(self, bits: int) -> CharacteristicFunction:
@@ -226,14 +227,11 @@ class _KeptAndRest(Anatomy):
         other = moments.characteristic_function(rest) if rest else lambda t: acb(0)
         return lambda t: mass * ratio(t) + (1 - mass) * other(t)
 
-    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
+    def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
         fit = self._parts()
-        others = limits.leading_terms(fit.rest) if fit.rest else []
-        terms = [(decay, fit.mass * c) for decay, c in self._kept.leading_terms(bits)]
-        return terms + [(decay, (1 - fit.mass) * c) for decay, c in others]
-
-    def density_at_end(self, end: mpq, bits: int) -> arb:
-        return limits.density_at_zero(self.leading_terms(bits))
+        others = Exact(fit.rest.base).leading_terms(highest, bits) if fit.rest else []
+        terms = [PowerTerm(r, fit.mass * c) for r, c in self._kept.leading_terms(highest, bits)]
+        return terms + [PowerTerm(r, (1 - fit.mass) * c) for r, c in others]
 
 
 class _AtInfinity:

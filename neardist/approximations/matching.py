@@ -8,6 +8,7 @@ from flint import arb, ctx
 
 from ..laws.parameters import SCALE, SHAPE, Parameter, Rational, Rationals, one_of
 from ..laws.real import RealLaw, require_positive
+from ..numeric.cancellation import is_infinite
 from ..numeric.convert import Number, ball, exact, is_list, to_sympy
 from ..numeric.precision import working
 from ..transforms.product import Product
@@ -114,7 +115,7 @@ def _solutions(target: Any, family: str) -> list[Transform]:
 def _moments(target: Any, order: int) -> list[arb]:
     if isinstance(target, RealLaw):
         moments = [target.anatomy.moment(exact(k), ctx.prec // 2) for k in range(1, order + 1)]
-        if arb.pos_inf() in moments:
+        if any(map(is_infinite, moments)):
             raise ValueError(f"target must have {order} finite moments; got {target!r}")
         return [arb(1), *moments]
     if len(target) < order:

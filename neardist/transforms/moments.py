@@ -3,11 +3,9 @@
 from collections.abc import Callable
 
 from flint import acb, arb, arb_series, ctx
-from gmpy2 import mpq
 
 from ..numeric.convert import ball, magnitude
 from ..numeric.precision import working
-from ..numeric.quadrature import half_line
 from .product import Product
 from .transform import Transform
 from .values import Values, guard_bits
@@ -15,7 +13,12 @@ from .values import Values, guard_bits
 
 def moments(transform: Transform, order: int) -> list[arb]:
     """E X^k for k = 0, …, order."""
-    return _derivatives(_series(transform, arb(0), order + 1), order)
+    return tilted_moments(transform, arb(0), order)
+
+
+def tilted_moments(transform: Transform, t: arb, order: int) -> list[arb]:
+    """E X^k e^(−tX) for k = 0, …, order."""
+    return _derivatives(_series(transform, t, order + 1), order)
 
 
 def cumulants(transform: Transform, order: int) -> list[arb]:
@@ -24,29 +27,6 @@ def cumulants(transform: Transform, order: int) -> list[arb]:
     if transform.terms:
         series += _series(Transform(Product(), transform.terms), arb(0), order + 1).log()
     return _derivatives(series, order)
-
-
-def real_moment(transform: Transform, order: mpq, bits: int) -> arb:
-    """E X^order for X > 0 and any real order; infinite at or below −decay.
-
-    With a whole n above the order, X^order is the integral of t^(n − order) X^n e^(−tX) dt/t,
-    divided by Γ(n − order).
-    """
-    if order.denominator == 1 and order >= 0:
-        return moments(transform, int(order))[-1]
-    if order <= -transform.decay:
-        return arb.pos_inf()
-    n = max(0, int(order // 1) + 1)
-    power = ball(n - order)
-    values = Values(transform)
-
-    def integrand(t: arb) -> arb:
-        weighted = _derivatives(_series(transform, t, n + 1), n)[-1] if n else values(t)
-        return t**power * weighted
-
-    centre = ((power + 1) / abs(moments(transform, 1)[1])).mid()
-    width = (power + 1).rsqrt().mid()
-    return half_line(integrand, centre, width, bits) / power.gamma()
 
 
 def characteristic_function(transform: Transform) -> Callable[[arb], acb]:
@@ -93,8 +73,8 @@ def _log_series(product: Product, t: arb, length: int) -> arb_series:
     for rate, count in product.jumps:
         s = arb_series([t, -1], prec=length)
         series -= ball(count) * s / (s + ball(rate))
-    # Each log Γ is as large as t, while their sum is not.
-    with working(ctx.prec + min(magnitude(t), 4 * ctx.prec)):
+    # Each log Γ is as large as its argument, while their sum is not.
+    with working(ctx.prec + magnitude(t * ball(max((g.scale for g in product.gammas), default=0)))):
         s = arb_series([t.mid(), -1], prec=length)
         for offset, scale, power in product.gammas:
             a, c = ball(offset), ball(scale)

@@ -79,7 +79,7 @@ class PowerSeries:
         self._precision, self._length = ctx.prec, length
         decay = ball(self._product.decay)
         self._log_constant = log_leading_coefficient(self._product) - (decay + 1).lgamma()
-        series = arb_series(_log_coefficients(self._product, length), prec=length).exp()
+        series = arb_series(log_coefficients(self._product, length), prec=length).exp()
         lower, divisor = [], arb(1)
         for k in range(length):
             lower.append(series[k] / divisor)
@@ -89,7 +89,7 @@ class PowerSeries:
         self._last_terms = arb_poly([abs(term) for term in lower[-_JUDGED_TERMS:]])
 
 
-def _log_coefficients(product: Product, length: int) -> list[arb]:
+def log_coefficients(product: Product, length: int) -> list[arb]:
     """The coefficients of log(L(s) s^r / C) in powers of 1/s."""
     sums = [arb(0)] * length  # k times the coefficients
     for rate, shape in product.powers:

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from flint import acb, arb
-from gmpy2 import mpq
 
 from ..numeric.contour import Contour, contour_bits
 from ..numeric.convert import ball
@@ -17,7 +16,7 @@ from ..numeric.curve import Tails
 from ..numeric.precision import working
 from ..numeric.quadrature import half_line
 from ..numeric.saddle import Strip
-from . import limits, moments
+from . import moments
 from .inversion import invert
 from .transform import Transform
 from .values import Values, guard_bits
@@ -30,21 +29,6 @@ _SPARE_BITS = 8
 class Quotient:
     numerator: Transform
     denominator: Transform
-
-    def moment(self, order: mpq, bits: int) -> arb:
-        if not -self.numerator.decay < order < self.denominator.decay:
-            return arb.pos_inf()
-        above = moments.real_moment(self.numerator, order, bits + 4)
-        return above * moments.real_moment(self.denominator, -order, bits + 4)
-
-    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
-        """Near 0, P(N ≤ zD) is the mean over D of N's leading term."""
-        return [
-            (decay, coefficient * moments.real_moment(self.denominator, decay, bits))
-            if decay <= 1
-            else (decay, coefficient)  # It has no part in the limit.
-            for decay, coefficient in limits.leading_terms(self.numerator)
-        ]
 
     def characteristic_function(
         self, bits: int, density: Callable[[arb], arb] | None = None
