@@ -27,6 +27,9 @@ if TYPE_CHECKING:
 Point: TypeAlias = mpq | float  #: an exact number, or ±math.inf
 CharacteristicFunction: TypeAlias = Callable[[arb], acb]
 
+#: Enough to tell apart the quartiles of a law as narrow as the limits allow.
+_ROUGH_BITS = 64
+
 
 class Split(NamedTuple):
     """The log-Betas that are left when W's exponentials are taken out, and how to replace them."""
@@ -121,6 +124,12 @@ class Anatomy(ABC):
     def characteristic(self, bits: int) -> CharacteristicFunction:
         """E e^(itX) as a function of t."""
         raise TypeError("the characteristic function of this law is not available")
+
+    def frequencies(self) -> list[arb]:
+        """Values of t that span those at which the characteristic function changes its course."""
+        curve = self.curve("auto", _ROUGH_BITS)
+        low, high = (self.quantile(curve, mpq(1, 4), upper, _ROUGH_BITS) for upper in (False, True))
+        return [1 / high, 2 / (high - low)]
 
     def density_at_end(self, end: mpq, bits: int) -> arb:
         """The limit of the density at a finite end of the support; by default at 0."""

@@ -49,6 +49,9 @@ class Mixed(Anatomy):
         parts = [(weight, part.characteristic(bits)) for weight, part in self._pairs()]
         return lambda t: sum((weight * function(t) for weight, function in parts), acb(0))
 
+    def frequencies(self) -> list[arb]:
+        return [t for part in self.parts for t in part.frequencies()]
+
     def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
         return self._weighted([part.leading_terms(highest, bits) for part in self.parts])
 

@@ -9,7 +9,9 @@ from gmpy2 import mpq
 from ..numeric.cancellation import PowerTerm, weighted_sum
 from ..numeric.curve import Curve
 from ..numeric.precision import unknown
-from ..transforms.quotient import Quotient, QuotientCurve
+from ..transforms.moments import moments
+from ..transforms.pieces import components
+from ..transforms.quotient import Quotient
 from . import notation
 from .base import Anatomy, CharacteristicFunction
 from .transformed import Transformed
@@ -39,7 +41,7 @@ class Ratio(Anatomy):
     def curve(self, method: str, bits: int) -> Curve:
         if method not in ("auto", "contour"):
             raise ValueError(f"method must be auto or contour for a ratio; got {method!r}")
-        return QuotientCurve(self.quotient())
+        return self.quotient().curve()
 
     def moment(self, order: mpq, bits: int) -> arb:
         sides = self.numerator.moment(order, bits + 4), self.denominator.moment(-order, bits + 4)
@@ -49,6 +51,12 @@ class Ratio(Anatomy):
 
     def characteristic(self, bits: int) -> CharacteristicFunction:
         return self.quotient().characteristic_function(bits)
+
+    def frequencies(self) -> list[arb]:
+        """The numerator's, at each mean of a component of the denominator."""
+        own = [t.mid() for t in self.numerator.frequencies()]
+        means = [moments(part, 1)[1] for _, part in components(self.denominator.outline)]
+        return [t * mean for mean in means for t in (min(own), max(own))]
 
     def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
         """Near 0, P(N ≤ xD) is the mean over D of N's terms."""

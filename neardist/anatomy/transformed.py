@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -25,6 +26,8 @@ Fit = TypeVar("Fit")
 
 #: A law is first fitted as for 30 digits, so that everyday calls need no second fit.
 _FIRST_PRECISION = ample(112)
+#: A characteristic function below this is lost in any difference that can be measured.
+_VANISHED = 1e-300
 
 
 class Transformed(Anatomy):
@@ -72,6 +75,17 @@ class Transformed(Anatomy):
 
     def characteristic(self, bits: int) -> CharacteristicFunction:
         return moments.characteristic_function(self.transform())
+
+    def frequencies(self) -> list[arb]:
+        """Each component's 1/σ, and its rates up to the one past which nothing is left of it."""
+        found = []
+        for _, product in self.outline.components():
+            found.append(2 * moments.cumulants(Transform(product), 2)[2].rsqrt())
+            function = moments.characteristic_function(Transform(product))
+            rates = sorted({abs(rate) for rate in product.rates})
+            alive = bisect(rates, 0, key=lambda rate: abs(function(ball(rate))) < _VANISHED)
+            found += [ball(rate) for rate in rates[:alive][-1:]]
+        return found
 
     def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
         return [

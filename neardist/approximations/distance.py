@@ -22,6 +22,8 @@ from ..numeric.quadrature import half_line
 MAX_DIGITS = 30
 #: Characteristic functions that agree to 1e-50 can be subtracted at the first attempt.
 _CANCELLING_BITS = 96
+#: About the width in log t of their difference, which rises like a power and falls like one.
+_WIDTH = arb(0.5)
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,17 +56,19 @@ class Proximity:
                 return mpmath.mpf("inf")
         target = dps_to_prec(self.digits + 1)
 
+        laws = self.exact.anatomy, self.other.anatomy
+        with working(256):
+            scales = [t.mid() for law in laws for t in law.frequencies()]
+
         def integral(bits: int) -> arb:
             with working(ctx.prec + _CANCELLING_BITS):
                 # A ratio's function is itself an integral, and only as precise as it is asked.
-                first, second = (
-                    law.anatomy.characteristic(bits + 24) for law in (self.exact, self.other)
-                )
-                centre = (2 / _spread(self.exact)).mid()
-                total = half_line(
-                    lambda t: abs(first(t) - second(t)) * weight(t), centre, arb(0.5), target + 6
-                )
-                return total / arb.pi()
+                first, second = (law.characteristic(bits + 24) for law in laws)
+
+                def integrand(t: arb) -> arb:
+                    return abs(first(t) - second(t)) * weight(t)
+
+                return half_line(integrand, min(scales), max(scales), _WIDTH, target + 6) / arb.pi()
 
         # Rounded in decimal, so that no printed digit is one that was not computed.
         text = decimal_text(precise(integral, target), self.digits)
@@ -118,11 +122,3 @@ def _same(first: RealLaw, second: RealLaw) -> bool:
         return first == second
     quotient = one.outline.base / two.outline.base
     return one.outline.terms == two.outline.terms and quotient.expanded() == type(quotient)()
-
-
-def _spread(law: RealLaw) -> arb:
-    """The standard deviation, or for a ratio a rough interquartile range."""
-    if isinstance(law.anatomy, Transformed):
-        return abs(law.anatomy.cumulant(2, 64)).sqrt()
-    curve = law.anatomy.curve("auto", 64)
-    return abs(curve.guess(arb(0.25), True) - curve.guess(arb(0.25), False))

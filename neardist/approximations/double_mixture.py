@@ -227,6 +227,10 @@ class _KeptAndRest(Anatomy):
         other = moments.characteristic_function(rest) if rest else lambda t: acb(0)
         return lambda t: mass * ratio(t) + (1 - mass) * other(t)
 
+    def frequencies(self) -> list[arb]:
+        rest = self._parts().rest
+        return self._kept.frequencies() + (Exact(rest.base).frequencies() if rest else [])
+
     def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
         fit = self._parts()
         others = Exact(fit.rest.base).leading_terms(highest, bits) if fit.rest else []

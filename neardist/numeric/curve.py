@@ -48,16 +48,29 @@ class MixedCurve:
 
     def __init__(self, weights: Sequence[arb], curves: Sequence[Curve]) -> None:
         self._weights = weights
-        self._curves = curves
+        self.curves = curves
         self.heavy = any(curve.heavy for curve in curves)
 
     def at(self, x: arb, bits: int) -> Tails:
-        parts = zip(*(curve.at(x, bits) for curve in self._curves), strict=True)
+        parts = zip(*(curve.at(x, bits) for curve in self.curves), strict=True)
         return Tails(*(dot(self._weights, part) for part in parts))
 
     def guess(self, probability: arb, upper: bool) -> arb:
         heaviest = max(range(len(self._weights)), key=lambda k: self._weights[k].mid())
-        return self._curves[heaviest].guess(probability, upper)
+        return self.curves[heaviest].guess(probability, upper)
+
+
+def mixed_curve(parts: Sequence[tuple[arb, Curve]]) -> Curve:
+    """The weighted sum of some curves. One alone has the weight 1."""
+    weights, curves = zip(*parts, strict=True)
+    return MixedCurve(weights, curves) if len(curves) > 1 else curves[0]
+
+
+def humps(curve: Curve) -> list[Curve]:
+    """The curves of which one is the weighted sum."""
+    if isinstance(curve, MixedCurve):
+        return [hump for part in curve.curves for hump in humps(part)]
+    return [curve]
 
 
 def dot(weights: Sequence[arb], values: Sequence[arb]) -> arb:

@@ -1,60 +1,154 @@
-"""Integrals over (0, ∞) of functions with one hump that fall like powers at both ends."""
+"""Integrals over (0, ∞) by the trapezoid rule in log t, with nodes that spread out at both ends.
 
-from collections.abc import Callable
+A walk outward from the centre finds the range, and the step is then halved until two sums agree.
+Neither shows that no hump lies further out or between the nodes. So `half_line` is told where
+humps can be, and `Expectation` checks its nodes against the mass of the law.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import reduce
+from operator import add
+from typing import NamedTuple
 
 from flint import arb
+from gmpy2 import mpq
 
+from .curve import Curve
 from .precision import Ball, PrecisionError, plus_minus
+from .roots import quantile
 
-#: The nodes reach t = exp(± sinh 80): enough for a power as flat as t^(−1e-30).
+#: The nodes reach e^(± sinh 80) past the humps: enough for a power as flat as t^(−1e-30).
 _MAX_RANGE = 80
 #: Each halving doubles the work. 1,000 digits take about ten.
 _MAX_HALVINGS = 15
+_FIRST_STEP = 0.5
+#: The nodes are close enough to see a hump for this many widths past their evenly spaced part.
+_SEEN_WIDTHS = 8
+#: Quartiles to these many bits tell the place and width of a law as narrow as the limits allow.
+_QUARTILE_BITS = 64
 
 
-def half_line(f: Callable[[arb], Ball], centre: arb, width: arb, bits: int) -> Ball:
+class _Nodes(NamedTuple):
+    """log t = log centre + width · g(u), where g is u up to ±``even``, and then like sinh."""
+
+    centre: arb
+    width: arb
+    even: int = 0
+
+    def at(self, u: arb) -> tuple[arb, arb]:
+        """t, and the derivative of log t."""
+        sinh, cosh = u.sinh_cosh()
+        share = arb(self.even).sech()
+        logarithm = self.width * (u + share * (sinh - u))
+        return self.centre * logarithm.exp(), self.width * (1 + share * (cosh - 1))
+
+    def outward(self, side: int) -> Iterator[arb]:
+        for k in range(1, int((self.even + _MAX_RANGE) / _FIRST_STEP)):
+            yield arb(side * k * _FIRST_STEP)
+        raise PrecisionError("an integral over (0, ∞) converges too slowly")
+
+
+def half_line(f: Callable[[arb], Ball], low: arb, high: arb, width: arb, bits: int) -> Ball:
     """The integral of f(t) dt/t, to 2^−bits of the integral of |f|.
 
-    The trapezoid rule in u, where t = centre · exp(width · sinh u). The step is halved until two
-    sums agree in all the bits asked for, and their difference is the error reported.
+    Outside the range from ``low`` to ``high``, |f| may rise once at most. No hump is much narrower
+    than ``width``, in log t.
     """
+    widths = float((high / low).log() / (2 * width))
+    nodes = _Nodes((low * high).sqrt().mid(), width, max(0, round(widths) - _SEEN_WIDTHS))
     tolerance = arb(2) ** -bits
 
     def term(u: arb) -> Ball:
-        return f(centre * (width * u.sinh()).exp()) * (width * u.cosh())
+        t, slope = nodes.at(u)
+        return f(t) * slope
 
-    step = arb(0.5)
-    total = term(arb(0))
-    mass = abs(total)
-    ends = {}
+    terms = {0.0: term(arb(0))}
+    mass = abs(terms[0])
     for side in (-1, 1):
         negligible = 0
-        for k in range(1, 2 * _MAX_RANGE):
-            value = term(side * k * step)
-            total += value
+        for u in nodes.outward(side):
+            terms[float(u)] = value = term(u)
             mass += abs(value)
-            # A value lost in its own rounding error also ends the walk: that error is in `total`.
+            # A value lost in its own rounding error also ends the walk: that error is in the sum.
             small = abs(value).mid() < tolerance * mass.mid() / 16 or value.contains(0)
             negligible = negligible + 1 if small else 0
-            if negligible == 2 or (negligible and k > 4):
+            inside = low < nodes.at(u)[0] < high
+            if not inside and (negligible > 1 or (negligible and abs(u) > nodes.even + 2)):
                 break
-        else:
-            raise PrecisionError("an integral over (0, ∞) converges too slowly")
-        ends[side] = side * k
+    return _halved(term, terms, tolerance, lambda step: True)
 
-    first, last = ends[-1], ends[1]
+
+class Expectation:
+    """The means of bounded functions of a positive variable, which share their nodes."""
+
+    def __init__(
+        self, curve: Curve, mean: arb, bits: int, density: Callable[[arb], arb] | None = None
+    ) -> None:
+        """``density`` may be given where it is cheaper than the curve's."""
+        self._curve, self._bits, self._tolerance = curve, bits + 8, arb(2) ** -bits
+        self._density = density or (lambda x: curve.at(x, self._bits).density)
+        low, high = (quantile(curve, mpq(1, 4), upper, _QUARTILE_BITS) for upper in (False, True))
+        spread = abs((high / low).log()).mid()
+        # A small shape spreads the quartiles, though the density's one bend lies near the mean.
+        self._nodes = _Nodes(high.mid(), spread) if spread < 1 else _Nodes(mean.mid(), arb(1))
+        self._weights: dict[float, tuple[arb, arb]] = {}
+        self._beyond: dict[float, arb] = {}
+
+    def __call__(self, g: Callable[[arb], Ball], bound: arb) -> Ball:
+        """E g(X), to 2^−bits of E |g(X)|, where |g| is at most ``bound``."""
+        seen = [arb(0)]
+
+        def term(u: arb) -> Ball:
+            x, weight = self._weight(u)
+            seen[0] += weight
+            return g(x) * weight
+
+        terms = {0.0: term(arb(0))}
+        mass = abs(terms[0])
+        for side in (-1, 1):
+            for u in self._nodes.outward(side):
+                terms[float(u)] = value = term(u)
+                mass += abs(value)
+                if bound * self._mass_beyond(u) < self._tolerance * mass.mid() / 64:
+                    break
+
+        def resolved(step: float) -> bool:
+            return not abs(seen[0] * step - 1) > self._tolerance
+
+        return _halved(term, terms, self._tolerance, resolved)
+
+    def _weight(self, u: arb) -> tuple[arb, arb]:
+        if (key := float(u)) not in self._weights:
+            x, slope = self._nodes.at(u)
+            self._weights[key] = x, x * slope * self._density(x)
+        return self._weights[key]
+
+    def _mass_beyond(self, u: arb) -> arb:
+        if (key := float(u)) not in self._beyond:
+            tails = self._curve.at(self._weight(u)[0], _QUARTILE_BITS)
+            self._beyond[key] = (tails.upper if key > 0 else tails.lower).abs_upper()
+        return self._beyond[key]
+
+
+def _halved(
+    term: Callable[[arb], Ball],
+    terms: dict[float, Ball],
+    tolerance: arb,
+    resolved: Callable[[float], bool],
+) -> Ball:
+    """The integral over the range of the first terms. The last change is the error reported."""
+    first, last, step = min(terms), max(terms), _FIRST_STEP
+    total, mass = reduce(add, terms.values()), sum(map(abs, terms.values()), arb(0))
     for halvings in range(_MAX_HALVINGS):
         coarse = total * step
-        step, first, last = step / 2, 2 * first, 2 * last
-        for k in range(first + 1, last, 2):
-            value = term(k * step)
+        for k in range(round((last - first) / step)):
+            value = term(arb(first + (k + 0.5) * step))
             total += value
             mass += abs(value)
+        step /= 2
         fine = total * step
         change = abs(fine.mid() - coarse.mid()).mid()
-        if not fine.is_finite() or (
-            halvings and change <= tolerance * mass.mid() * step + fine.rad()
-        ):
-            error = plus_minus(change + tolerance * mass * step / 8)
-            return fine + error
+        agreed = halvings and change <= tolerance * mass.mid() * step + fine.rad()
+        if not fine.is_finite() or (agreed and resolved(step)):
+            return fine + plus_minus(change + tolerance * mass * step / 8)
     raise PrecisionError("an integral over (0, ∞) did not converge")

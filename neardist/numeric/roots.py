@@ -1,10 +1,12 @@
 """Newton's method inside a bracket, and the quantile solver built on it."""
 
+from typing import NamedTuple
+
 from flint import arb
 from gmpy2 import mpq
 
 from .convert import ball, magnitude
-from .curve import Curve, Tails
+from .curve import Curve, Tails, humps
 from .precision import PrecisionError, plus_minus, unknown
 
 #: Enough to find any scale within the limits by bisection, and then to converge.
@@ -14,6 +16,8 @@ MAX_STEPS = 300
 #: that keeps its work does best to start at everyday precision; a heavy one starts low.
 _FIRST_BITS = 192
 _FIRST_BITS_HEAVY = 16
+#: Across the last bracket, the density may differ from its mean by this share.
+_SMOOTH = 0.5
 
 
 class Bracket:
@@ -56,43 +60,85 @@ class Bracket:
         return (x * factor).mid()
 
 
+class _Probe(NamedTuple):
+    """A point at which the tail is known to lie on one side of the probability wanted."""
+
+    x: arb
+    shortfall: arb  #: the probability between x and the quantile; positive if that lies above
+    density: arb
+
+
 def quantile(curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
     """The x > 0 at which one tail of a curve has a probability.
 
     Each Newton step doubles the correct bits, so the precision rises with it, and only the last
-    evaluations are made at full precision.
+    evaluations are made at full precision. A density can fall away within any step, so the last
+    but one is aimed just past the quantile: no result is returned without a change of sign.
     """
     target = ball(probability)
+
+    def probe(x: arb, level: int) -> tuple[_Probe, Tails]:
+        tails = curve.at(x, level)
+        shortfall = tails.upper - target if upper else target - tails.lower
+        return _Probe(x, shortfall, tails.density), tails
+
+    def confirmed(root: arb) -> arb:
+        """A ball that is seen to hold the quantile, if ``root`` all but does."""
+        gap = (4 * root.rad()).max(root.mid() * arb(2) ** -bits).mid()
+        low, high = (root.mid() - gap).mid(), (root.mid() + gap).mid()
+        if low > 0 and probe(low, bits)[0].shortfall > 0 > probe(high, bits)[0].shortfall:
+            return low.union(high)
+        return unknown()
+
     x = curve.guess(target, upper).mid()
     bracket = Bracket()
     level = min(bits, _FIRST_BITS_HEAVY if curve.heavy else _FIRST_BITS)
-    previous: tuple[arb, arb] | None = None
+    previous: _Probe | None = None
+    sides: dict[bool, _Probe] = {}
     for _ in range(MAX_STEPS):
-        tails = curve.at(x, level)
-        tail, density = tails.upper if upper else tails.lower, tails.density
-        shortfall = tail - target if upper else target - tail
-        step = shortfall / density if density > 0 else unknown()
-        if not (shortfall > 0 or shortfall < 0):
+        here, tails = probe(x, level)
+        step = here.shortfall / here.density if here.density > 0 else unknown()
+        if here.shortfall.contains(0):
             if level == bits:
-                return x + step
+                return confirmed(x + step) if step.is_finite() else unknown()
             level = min(bits, 2 * level)
             continue
-        if density > 0 and previous is not None:
-            # Newton's error is step² f′/2f. The last two densities estimate f′/f; the other
-            # terms stand in for it near an inflection.
-            bend = abs((density / previous[1]).log() / (x - previous[0])) + 1 / x
-            if 2 * abs(shortfall) < target:
-                bend += density / target
-            error = (bend * step * step).abs_upper()
-            if error.is_finite():
-                correct = magnitude(x / error)
-                if level == bits and correct > bits:
-                    return x + step + plus_minus(error)
-                level = min(bits, max(level, 2 * min(correct, level) + 16))
-        previous = (x, density) if density > 0 else None
-        leap = _log_newton(x, tails, target, upper, curve.heavy)
-        x = bracket.advance(x, shortfall > 0, leap, x + step)
+        up = here.shortfall > 0
+        sides[up] = here
+        if level == bits and len(sides) == 2:
+            error = _newton_error(here, sides[not up], target)
+            if _is_smooth(here, sides[not up]) and error < x * arb(2) ** -bits:
+                root = x + step + plus_minus(error)
+                # Between two points, a mixture can hide a spike whose mass neither shows.
+                if len(humps(curve)) == 1 or (root := confirmed(root)).is_finite():
+                    return root
+        if len(sides) == 2 and abs(x - sides[not up].x) < x * arb(2) ** -bits:
+            return x.union(sides[not up].x)
+        proposals = [_log_newton(x, tails, target, upper, curve.heavy), x + step]
+        if previous and (error := _newton_error(here, previous, target)).is_finite():
+            level = min(bits, max(level, 2 * min(magnitude(x / error), level) + 16))
+            # From this far past the quantile, the step back errs by a quarter of what is allowed.
+            reach = (x * arb(2) ** -bits / error).sqrt() * abs(step) / 2
+            if error < reach:
+                past = reach.min(abs(step) / 2)
+                proposals.insert(0, x + step + (past if up else -past))
+        previous = here
+        x = bracket.advance(x, up, *proposals)
     raise PrecisionError(f"the search for a quantile did not converge in {MAX_STEPS} steps")
+
+
+def _newton_error(here: _Probe, other: _Probe, target: arb) -> arb:
+    """step² f′/2f. Two densities estimate f′/f; the other terms stand in near an inflection."""
+    bend = abs((here.density / other.density).log() / (here.x - other.x)) + 1 / here.x
+    if 2 * abs(here.shortfall) < target:
+        bend += here.density / target
+    return (bend * (here.shortfall / here.density) ** 2).abs_upper()
+
+
+def _is_smooth(here: _Probe, other: _Probe) -> bool:
+    """Whether the densities at two points agree with the mean density between them."""
+    mean = (here.shortfall - other.shortfall) / (other.x - here.x)
+    return all(abs(density / mean - 1) < _SMOOTH for density in (here.density, other.density))
 
 
 def _log_newton(x: arb, tails: Tails, target: arb, upper: bool, heavy: bool) -> arb:

@@ -10,12 +10,13 @@ from flint import acb, arb
 
 from ..numeric.contour import Contour, contour_bits, exponent_bits
 from ..numeric.convert import ball, magnitude, show
-from ..numeric.curve import Curve, MixedCurve, Tails
+from ..numeric.curve import Curve, Tails, mixed_curve
 from ..numeric.precision import PrecisionError, accuracy, plus_minus, unknown, working
 from ..numeric.saddle import DIFFERENCE_BITS, estimate_quantile
 from .closed_form import closed_form
 from .costs import contour_cost
 from .incomplete import incomplete
+from .pieces import components, pieces
 from .power_series import PowerSeries
 from .product import Product
 from .residues import residues
@@ -52,9 +53,6 @@ SPARE_BITS = 16
 _FIRST_LOSS = 48
 #: A series that was asked for by name may lose these many bits to cancellation.
 _MAX_LOSS = 1 << 19
-#: Terms of a mixture share a contour while their shapes stay below this. Beyond, they can have
-#: saddle points too far apart.
-_SHARED_SHAPE = 64
 #: Past rate·w = 2^this, only a bound on the upper tail is computed.
 _FARTHEST_BITS = 4096
 
@@ -66,18 +64,8 @@ def check_method(method: str) -> None:
 
 def invert(transform: Transform, method: str) -> Curve:
     """The distribution function of a transform, for w > 0; also at 0 if it is two-sided."""
-    if transform.terms and (method in _SERIES or not _share_contour(transform)):
-        weights, products = zip(*transform.components(), strict=True)
-        curves = [Inversion(Transform(product), method) for product in products]
-        return MixedCurve([ball(weight) for weight in weights], curves)
-    return Inversion(transform, method)
-
-
-def _share_contour(transform: Transform) -> bool:
-    return not transform.base.two_sided and all(
-        not (term.gammas or term.jumps or term.two_sided) and term.decay <= _SHARED_SHAPE
-        for _, term in transform.terms
-    )
+    parts = components(transform) if transform.terms and method in _SERIES else pieces(transform)
+    return mixed_curve([(weight, Inversion(part, method)) for weight, part in parts])
 
 
 class Inversion:

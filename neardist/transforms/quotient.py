@@ -6,18 +6,20 @@ grows only with the logarithm of the spread of the rates.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import product
 
 from flint import acb, arb
 
 from ..numeric.contour import Contour, contour_bits
 from ..numeric.convert import ball
-from ..numeric.curve import Tails
+from ..numeric.curve import Curve, Tails, mixed_curve
 from ..numeric.precision import working
-from ..numeric.quadrature import half_line
+from ..numeric.quadrature import Expectation
 from ..numeric.saddle import Strip
 from . import moments
 from .inversion import invert
+from .pieces import components, pieces
 from .transform import Transform
 from .values import Values, guard_bits
 
@@ -30,25 +32,48 @@ class Quotient:
     numerator: Transform
     denominator: Transform
 
+    def curve(self) -> Curve:
+        above, below = (pieces(side, ladders=True) for side in (self.numerator, self.denominator))
+        return mixed_curve(
+            [
+                (u * v, QuotientCurve(Quotient(top, bottom)))
+                for u, top in above
+                for v, bottom in below
+            ]
+        )
+
     def characteristic_function(
         self, bits: int, density: Callable[[arb], arb] | None = None
     ) -> Callable[[arb], acb]:
-        """The mean over D of N's characteristic function at t/D. D's density may be given."""
-        above = moments.characteristic_function(self.numerator)
-        curve = invert(self.denominator, "auto")
-        mean, variance = moments.cumulants(self.denominator, 2)[1:]
-        width = (variance.sqrt() / mean).min(arb(1)).mid()
-        densities: dict[tuple, arb] = {}  # The nodes are the same for every t.
+        """The mean over D of N's characteristic function at t/D.
 
-        def weight(x: arb) -> arb:
-            key = x.mid().man_exp()
-            if key not in densities:
-                densities[key] = x * (
-                    density(x) if density else curve.at(x, bits + _SPARE_BITS).density
-                )
-            return densities[key]
+        D's density may be given, where it is one Gamma law or a ladder of them.
+        """
+        above = [
+            (weight, moments.characteristic_function(top), _total_weight(top))
+            for weight, top in pieces(self.numerator, ladders=True)
+        ]
+        parts = [(arb(1), self.denominator)] if density else components(self.denominator)
+        below = [
+            (weight, Expectation(invert(part, "auto"), moments.moments(part, 1)[1], bits, density))
+            for weight, part in parts
+        ]
 
-        return lambda t: half_line(lambda x: above(t / x) * weight(x), mean.mid(), width, bits)
+        def function(t: arb) -> acb:
+            total = acb(0)
+            for (u, top, bound), (v, mean) in product(above, below):
+                total += u * v * mean(partial(_at_quotient, top, t), bound)
+            return total
+
+        return function
+
+
+def _total_weight(transform: Transform) -> arb:
+    return sum((abs(ball(weight)) for weight, _ in transform.terms), arb(1))
+
+
+def _at_quotient(function: Callable[[arb], acb], t: arb, x: arb) -> acb:
+    return function(t / x)
 
 
 class QuotientCurve:
