@@ -18,9 +18,11 @@ from ..anatomy.functions import Functions, each
 from ..numeric.convert import ball, from_mpmath, midpoint
 from ..numeric.interpolation import Interpolant
 from ..numeric.precision import target_bits, working
+from .wide import Wide
 
 #: The precision of the exact values that are interpolated.
 _BITS = target_bits(18)
+_TINY = np.finfo(float).tiny
 
 Function = Callable[[Functions, Point, int], arb]
 
@@ -57,6 +59,16 @@ class DoublePrecision:
     def ppf(self, probability: np.ndarray) -> np.ndarray:
         return self._quantile(probability, 1, Functions.ppf)
 
+    def wide_ppf(self, probability: np.ndarray) -> Wide:
+        """`ppf` without the limits of a double's exponent."""
+        values = self.ppf(probability)
+        if self._unit or not (lost := ~(np.abs(values) >= _TINY) | np.isinf(values)).any():
+            return Wide.of(values)
+        logarithm = _by_sign(self._inverse, _logit(probability), shift=1)
+        lost &= np.isfinite(logarithm)
+        signs = Wide.of(np.where(lost, np.copysign(1, values), values))
+        return signs * Wide.exp(np.where(lost, logarithm, 0))
+
     def isf(self, probability: np.ndarray) -> np.ndarray:
         return self._quantile(probability, -1, Functions.isf)
 
@@ -67,7 +79,8 @@ class DoublePrecision:
             np.longdouble(mpmath.nstr(_exact(self._anatomy, f, [mpq(0)])[0], 20))
             for f in (Functions.cdf, Functions.sf)
         )
-        return np.log(lower) - np.log(upper)
+        with np.errstate(divide="ignore"):
+            return np.log(lower) - np.log(upper)
 
     def _log_odds(self, x: np.ndarray) -> np.ndarray:
         return self._at(self._odds, x) * (-1 if self._unit else 1)
@@ -80,9 +93,8 @@ class DoublePrecision:
         return _by_sign(tables, points, shift=0).reshape(np.shape(x))
 
     def _quantile(self, probability: np.ndarray, sign: int, function: Function) -> np.ndarray:
-        p = np.ravel(probability).astype(np.longdouble)
-        with np.errstate(divide="ignore", over="ignore"):
-            odds = sign * (np.log(p) - np.log1p(-p))
+        odds = sign * _logit(probability)
+        with np.errstate(over="ignore"):
             logarithm = _by_sign(self._inverse, odds, shift=1)
             values = np.where(odds < self._odds_at_zero, -1, 1) * np.exp(logarithm)
         return self._mended(values.reshape(np.shape(probability)), probability, function)
@@ -141,6 +153,12 @@ def _by_sign(tables: dict[int, Interpolant], points: np.ndarray, shift: int) -> 
 def _logs(values: Sequence[mpmath.mpf]) -> list[arb]:
     with working(128):
         return [from_mpmath(value).log() for value in values]
+
+
+def _logit(probability: np.ndarray) -> np.ndarray:
+    p = np.ravel(probability).astype(np.longdouble)
+    with np.errstate(divide="ignore"):
+        return np.log(p) - np.log1p(-p)
 
 
 def _logistic(odds: np.ndarray) -> np.ndarray:

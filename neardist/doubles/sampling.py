@@ -1,6 +1,7 @@
 """Random variates in double precision."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterator
 from functools import reduce
 from operator import add
 from typing import Any
@@ -14,55 +15,72 @@ from ..anatomy.ratio import Ratio
 from ..anatomy.transformed import Exact, Stretched, Summed
 from ..transforms.product import Beta, Product
 from .interpolated import DoublePrecision
+from .wide import Wide
+
+#: Below this shape a Gamma variate can underflow: at 1/16 the chance of that is 1e-19.
+_SMALL_SHAPE = 1 / 16
+#: numpy's Poisson variates lose their accuracy well before they are refused, at 9e18.
+_LARGE_COUNT = 1e12
+#: Below these log-odds, log(1 + e^odds) is e^odds to all digits, and may underflow.
+_SMALL_ODDS = -700
 
 
 def sample(anatomy: Anatomy, size: int, seed: Any) -> np.ndarray:
     """Values of a variable. ``seed`` is anything that ``numpy.random.default_rng`` takes."""
     with np.errstate(over="ignore", under="ignore"):
-        return _draw(anatomy, size, np.random.default_rng(seed))
+        return _draw(anatomy, size, np.random.default_rng(seed)).doubles()
 
 
-def _draw(anatomy: Anatomy, size: int, rng: np.random.Generator) -> np.ndarray:
+def _draw(anatomy: Anatomy, size: int, rng: np.random.Generator) -> Wide:
     """From the parts of the variable where it has any, and otherwise by inversion."""
     if (own := anatomy.draw(size, rng)) is not None:
-        return own
+        return Wide.of(own)
     match anatomy:
         case Exponential(w=w):
-            return np.exp(-_draw(w, size, rng))
+            return Wide.of(np.exp(-_draw(w, size, rng).doubles()))
         case Summed(terms=terms):
             return reduce(add, (_draw(term, size, rng) for term in terms))
         case Stretched(factor=factor, inner=inner):
-            return float(factor) * _draw(inner, size, rng)
+            return Wide.exact(factor) * _draw(inner, size, rng)
         case Ratio(numerator=numerator, denominator=denominator):
             return _draw(numerator, size, rng) / _draw(denominator, size, rng)
         case Mixed(weights=weights, parts=parts) if min(weights) > 0:
             counts = rng.multinomial(size, [float(weight) for weight in weights])
             drawn = [_draw(part, int(n), rng) for part, n in zip(parts, counts, strict=True)]
-            return rng.permutation(np.concatenate(drawn))
+            return Wide.joined(drawn, rng.permutation(size))
         case Exact(betas=betas) if betas:
-            return _neg_log_betas(betas, size, rng)
-        case Exact(product=product) if not product.gammas:
-            return _gamma_sum(product, size, rng)
-    return DoublePrecision(anatomy).ppf(rng.random(size))
+            return reduce(add, (_neg_log_beta(beta, size, rng) for beta in betas))
+        case Exact(product=product) if product.is_gamma_sum:
+            return reduce(add, _gamma_terms(product, size, rng))
+    return DoublePrecision(anatomy).wide_ppf(rng.random(size))
 
 
-def _neg_log_betas(betas: Iterable[Beta], size: int, rng: np.random.Generator) -> np.ndarray:
-    """Minus the logarithm of a product of Beta variables, also where that would underflow."""
-    total = np.zeros(size)
-    for a, b, exponent in betas:
-        odds = _log_gamma(float(b), size, rng) - _log_gamma(float(a), size, rng)
-        total += float(exponent) * np.logaddexp(0, odds)
-    return total
+def _neg_log_beta(beta: Beta, size: int, rng: np.random.Generator) -> Wide:
+    odds = _log_gamma(float(beta.b), size, rng) - _log_gamma(float(beta.a), size, rng)
+    value = Wide.of(np.logaddexp(0, np.maximum(odds, _SMALL_ODDS)))
+    if (odds < _SMALL_ODDS).any():
+        value *= Wide.exp(np.minimum(odds - _SMALL_ODDS, 0))
+    return Wide.exact(beta.exponent) * value
 
 
-def _gamma_sum(product: Product, size: int, rng: np.random.Generator) -> np.ndarray:
-    """The variable of a product without Gamma functions."""
-    total = np.zeros(size)
+def _gamma_terms(product: Product, size: int, rng: np.random.Generator) -> Iterator[Wide]:
     for rate, shape in product.powers:
-        total += rng.standard_gamma(float(shape), size) * float(1 / rate)
+        yield _gamma(float(shape), size, rng) * Wide.exact(1 / rate)
     for rate, count in product.jumps:
-        total += rng.standard_gamma(rng.poisson(float(count), size)) * float(1 / rate)
-    return total
+        yield Wide.of(_jumps(float(count), size, rng)) * Wide.exact(1 / rate)
+
+
+def _gamma(shape: float, size: int, rng: np.random.Generator) -> Wide:
+    if shape < _SMALL_SHAPE:
+        return Wide.exp(_log_gamma(shape, size, rng))
+    return Wide.of(rng.standard_gamma(shape, size))
+
+
+def _jumps(count: float, size: int, rng: np.random.Generator) -> np.ndarray:
+    """A Poisson number of exponentials. With a Gamma(1/2) added, it is half a squared normal."""
+    if count < _LARGE_COUNT:
+        return rng.standard_gamma(rng.poisson(count, size))
+    return (rng.normal(math.sqrt(2 * count), 1, size) ** 2 - 1) / 2
 
 
 def _log_gamma(shape: float, size: int, rng: np.random.Generator) -> np.ndarray:

@@ -128,6 +128,11 @@ class Product:
             shape.denominator == 1 and shape > 0 and rate > 0 for rate, shape in self.powers
         )
 
+    @property
+    def is_gamma_sum(self) -> bool:
+        """Whether the law is a sum of Gamma variables, which may be noncentral or negative."""
+        return not self.gammas and all(size > 0 for _, size in self.powers + self.jumps)
+
     @cached_property
     def decay(self) -> mpq:
         """The r for which L(s) falls like s^(−r). The c.d.f. rises from 0 like w^r."""
