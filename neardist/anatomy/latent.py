@@ -1,11 +1,13 @@
 """Statistics of the latent roots of H(E + H)⁻¹: the two traces, and the largest root."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from flint import arb
 from gmpy2 import mpq
 
+from ..numeric.cancellation import PowerTerm
 from ..numeric.convert import ball
 from ..numeric.curve import Curve, Tails
 from ..roots import moments
@@ -113,9 +115,12 @@ class TraceOfOdds(OfRoots):
     def beta(a: mpq, b: mpq, factor: mpq) -> Anatomy:
         return scaled_odds(a, b, factor)
 
-    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
+    def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
         exponent = self.ensemble.exponent(0)
-        return [(exponent, self.ensemble.corner(0, mpq(1)) * ball(exponent + 1).gamma())]
+        if highest >= exponent + 1:  # Only the first term is known.
+            return super().leading_terms(highest, bits)
+        coefficient = self.ensemble.corner(0, mpq(1)) * ball(exponent + 1).gamma()
+        return [PowerTerm(exponent, coefficient)] if exponent <= highest else []
 
     def characteristic(self, bits: int) -> CharacteristicFunction:
         curve = self.curve("auto", bits)

@@ -1,8 +1,11 @@
 """A positive multiple of a variable that need have no transform."""
 
+from collections.abc import Sequence
+
 from flint import arb
 from gmpy2 import mpq
 
+from ..numeric.cancellation import PowerTerm
 from ..numeric.convert import ball
 from ..numeric.curve import Curve, Tails
 from . import notation
@@ -59,8 +62,9 @@ class Multiple(Anatomy):
         function = self.inner.characteristic(bits)
         return lambda t: function(t * ball(self.factor))
 
-    def leading_terms(self, bits: int) -> list[tuple[mpq, arb]]:
-        return [(r, c / ball(self.factor) ** ball(r)) for r, c in self.inner.leading_terms(bits)]
+    def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        terms = self.inner.leading_terms(highest, bits)
+        return [PowerTerm(r, c / ball(self.factor) ** ball(r)) for r, c in terms]
 
 
 class _Curve:

@@ -59,6 +59,8 @@ class Proximity:
         laws = self.exact.anatomy, self.other.anatomy
         with working(256):
             scales = [t.mid() for law in laws for t in law.frequencies()]
+            centre = (min(scales) * max(scales)).sqrt().mid()
+            reach = float((max(scales) / centre).log())
 
         def integral(bits: int) -> arb:
             with working(ctx.prec + _CANCELLING_BITS):
@@ -68,7 +70,7 @@ class Proximity:
                 def integrand(t: arb) -> arb:
                     return abs(first(t) - second(t)) * weight(t)
 
-                return half_line(integrand, min(scales), max(scales), _WIDTH, target + 6) / arb.pi()
+                return half_line(integrand, centre, _WIDTH, target + 6, reach) / arb.pi()
 
         # Rounded in decimal, so that no printed digit is one that was not computed.
         text = decimal_text(precise(integral, target), self.digits)

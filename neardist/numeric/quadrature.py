@@ -48,14 +48,15 @@ class _Nodes(NamedTuple):
         raise PrecisionError("an integral over (0, ∞) converges too slowly")
 
 
-def half_line(f: Callable[[arb], Ball], low: arb, high: arb, width: arb, bits: int) -> Ball:
+def half_line(
+    f: Callable[[arb], Ball], centre: arb, width: arb, bits: int, reach: float = 0
+) -> Ball:
     """The integral of f(t) dt/t, to 2^−bits of the integral of |f|.
 
-    Outside the range from ``low`` to ``high``, |f| may rise once at most. No hump is much narrower
-    than ``width``, in log t.
+    In log t, no hump of |f| is much narrower than ``width``, and all but one on each side lie
+    within ``reach`` of the centre.
     """
-    widths = float((high / low).log() / (2 * width))
-    nodes = _Nodes((low * high).sqrt().mid(), width, max(0, round(widths) - _SEEN_WIDTHS))
+    nodes = _Nodes(centre, width, max(0, round(reach / float(width)) - _SEEN_WIDTHS))
     tolerance = arb(2) ** -bits
 
     def term(u: arb) -> Ball:
@@ -72,7 +73,7 @@ def half_line(f: Callable[[arb], Ball], low: arb, high: arb, width: arb, bits: i
             # A value lost in its own rounding error also ends the walk: that error is in the sum.
             small = abs(value).mid() < tolerance * mass.mid() / 16 or value.contains(0)
             negligible = negligible + 1 if small else 0
-            inside = low < nodes.at(u)[0] < high
+            inside = abs((nodes.at(u)[0] / centre).log()) < reach
             if not inside and (negligible > 1 or (negligible and abs(u) > nodes.even + 2)):
                 break
     return _halved(term, terms, tolerance, lambda step: True)
