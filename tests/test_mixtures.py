@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import mpmath
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -54,6 +55,21 @@ def test_a_quantile_needs_a_change_of_sign(probability, digits):
 def test_a_quantile_past_the_spike_of_a_single_sum():
     law = nd.Gamma(10**22, 10**22) + nd.Gamma("1e-10", 1)
     assert_digits(law.isf("1e-12", dps=5), 1 + nd.Gamma("1e-10", 1).isf("1e-12"), 5)
+
+
+@pytest.mark.parametrize(
+    ("weight", "shape", "place"),
+    [("1/2", 200_000, "200/137"), ("1e-9", 10**12, "1.46"), ("1/2", 10**9, "1.001")],
+)
+def test_interpolation_sees_a_spike(weight, shape, place):
+    spike = nd.Gamma(shape, shape / Fraction(place))
+    law = nd.Mixture([1 - Fraction(weight), weight], [nd.Gamma(2, 1), spike])
+    points = np.append(np.linspace(1, 1.98, 50), float(Fraction(place)))
+    frozen, chosen = law.to_scipy(), [0, 23, 50]
+    for name in ("pdf", "cdf"):
+        values = getattr(frozen, name)(points)
+        for k in chosen:
+            assert_digits(values[k], getattr(law, name)(mpmath.mpf(points[k])), 12)
 
 
 def test_a_difference_in_a_far_component_is_measured():

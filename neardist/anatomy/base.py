@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from flint import acb, arb, arb_series
+from flint import acb, arb, arb_series, ctx
 from gmpy2 import mpq
 
 from ..numeric import roots
@@ -26,9 +26,6 @@ if TYPE_CHECKING:
 
 Point: TypeAlias = mpq | float  #: an exact number, or ±math.inf
 CharacteristicFunction: TypeAlias = Callable[[arb], acb]
-
-#: Enough to tell apart the quartiles of a law as narrow as the limits allow.
-_ROUGH_BITS = 64
 
 
 class Split(NamedTuple):
@@ -127,8 +124,7 @@ class Anatomy(ABC):
 
     def frequencies(self) -> list[arb]:
         """Values of t that span those at which the characteristic function changes its course."""
-        curve = self.curve("auto", _ROUGH_BITS)
-        low, high = (self.quantile(curve, mpq(1, 4), upper, _ROUGH_BITS) for upper in (False, True))
+        low, high = roots.quartiles(self.curve("auto", ctx.prec // 2))
         return [1 / high, 2 / (high - low)]
 
     def density_at_end(self, end: mpq, bits: int) -> arb:

@@ -211,8 +211,9 @@ class _KeptAndRest(Anatomy):
 
     def curve(self, method: str, bits: int) -> Curve:
         fit, ratio = self._parts(), self._kept.curve(method, bits)
-        rest = invert(fit.rest, method) if fit.rest else _AtInfinity(ratio)
-        return MixedCurve([fit.mass, 1 - fit.mass], [ratio, rest])
+        if fit.rest is None:
+            return _Deficient(ratio, fit.mass)
+        return MixedCurve([fit.mass, 1 - fit.mass], [ratio, invert(fit.rest, method)])
 
     def moment(self, order: mpq, bits: int) -> arb:
         fit = self._parts()
@@ -238,16 +239,17 @@ class _KeptAndRest(Anatomy):
         return terms + [PowerTerm(r, (1 - fit.mass) * c) for r, c in others]
 
 
-class _AtInfinity:
-    """The mass that a truncated series lacks."""
+class _Deficient:
+    """A truncated series, with the mass that it lacks at infinity."""
 
     heavy = True
 
-    def __init__(self, kept: Curve) -> None:
-        self.guess = kept.guess
+    def __init__(self, kept: Curve, mass: arb) -> None:
+        self._kept, self._mass, self.guess = kept, mass, kept.guess
 
     def at(self, x: arb, bits: int) -> Tails:
-        return Tails(arb(0), arb(1), arb(0))
+        lower, upper, density = (self._mass * part for part in self._kept.at(x, bits))
+        return Tails(lower, upper + (1 - self._mass), density)
 
 
 def satterthwaite(law: RealLaw) -> RealLaw:

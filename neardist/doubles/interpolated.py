@@ -6,7 +6,7 @@ law on (0, 1) is handled in terms of W. Here a float is its binary value, as in 
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import mpmath
 import numpy as np
@@ -16,8 +16,10 @@ from gmpy2 import mpq
 from ..anatomy.base import Anatomy, Point
 from ..anatomy.functions import Functions, each
 from ..numeric.convert import ball, from_mpmath, midpoint
+from ..numeric.curve import humps
 from ..numeric.interpolation import Interpolant
-from ..numeric.precision import target_bits, working
+from ..numeric.precision import ample, target_bits, working
+from ..numeric.roots import quartiles
 from .wide import Wide
 
 #: The precision of the exact values that are interpolated.
@@ -34,7 +36,8 @@ class DoublePrecision:
         self._anatomy = anatomy
         self._unit = anatomy.w is not anatomy
         self._odds = {side: Interpolant(partial(self._exact_odds, side)) for side in (-1, 1)}
-        self._density = {side: Interpolant(partial(self._exact_density, side)) for side in (-1, 1)}
+        spikes = cache(partial(_spikes, anatomy.w))
+        self._density = {s: Interpolant(partial(self._exact_density, s), spikes) for s in (-1, 1)}
         self._inverse = {side: Interpolant(partial(self._exact_inverse, side)) for side in (-1, 1)}
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
@@ -133,6 +136,14 @@ class DoublePrecision:
 
 def _exact(anatomy: Anatomy, function: Function, points: Sequence[mpq]) -> list[mpmath.mpf]:
     return each(partial(function, Functions(anatomy)), points, "x", _BITS)
+
+
+def _spikes(anatomy: Anatomy) -> list[tuple[mpq, mpq]]:
+    """A mixture's density can have a spike between any nodes. Each lies between two quartiles."""
+    with working(ample(_BITS)):
+        curves = humps(anatomy.curve("auto", _BITS))
+        ranges = [quartiles(curve) for curve in curves] if len(curves) > 1 else []
+        return [(midpoint(low), midpoint(high - low)) for low, high in ranges]
 
 
 def _odds(functions: Functions, x: Point, bits: int) -> arb:

@@ -11,11 +11,10 @@ from operator import add
 from typing import NamedTuple
 
 from flint import arb
-from gmpy2 import mpq
 
 from .curve import Curve
 from .precision import Ball, PrecisionError, plus_minus
-from .roots import quantile
+from .roots import quartiles
 
 #: The nodes reach e^(± sinh 80) past the humps: enough for a power as flat as t^(−1e-30).
 _MAX_RANGE = 80
@@ -24,8 +23,6 @@ _MAX_HALVINGS = 15
 _FIRST_STEP = 0.5
 #: The nodes are close enough to see a hump for this many widths past their evenly spaced part.
 _SEEN_WIDTHS = 8
-#: Quartiles to these many bits tell the place and width of a law as narrow as the limits allow.
-_QUARTILE_BITS = 64
 
 
 class _Nodes(NamedTuple):
@@ -88,7 +85,7 @@ class Expectation:
         """``density`` may be given where it is cheaper than the curve's."""
         self._curve, self._bits, self._tolerance = curve, bits + 8, arb(2) ** -bits
         self._density = density or (lambda x: curve.at(x, self._bits).density)
-        low, high = (quantile(curve, mpq(1, 4), upper, _QUARTILE_BITS) for upper in (False, True))
+        low, high = quartiles(curve)
         spread = abs((high / low).log()).mid()
         # A small shape spreads the quartiles, though the density's one bend lies near the mean.
         self._nodes = _Nodes(high.mid(), spread) if spread < 1 else _Nodes(mean.mid(), arb(1))
@@ -126,7 +123,7 @@ class Expectation:
 
     def _mass_beyond(self, u: arb) -> arb:
         if (key := float(u)) not in self._beyond:
-            tails = self._curve.at(self._weight(u)[0], _QUARTILE_BITS)
+            tails = self._curve.at(self._weight(u)[0], self._bits)
             self._beyond[key] = (tails.upper if key > 0 else tails.lower).abs_upper()
         return self._beyond[key]
 

@@ -18,6 +18,8 @@ _FIRST_BITS = 192
 _FIRST_BITS_HEAVY = 16
 #: Across the last bracket, the density may differ from its mean by this share.
 _SMOOTH = 0.5
+#: Enough to tell apart the quartiles of a law as narrow as the limits allow.
+_QUARTILE_BITS = 64
 
 
 class Bracket:
@@ -125,6 +127,12 @@ def quantile(curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
         previous = here
         x = bracket.advance(x, up, *proposals)
     raise PrecisionError(f"the search for a quantile did not converge in {MAX_STEPS} steps")
+
+
+def quartiles(curve: Curve) -> tuple[arb, arb]:
+    """The place and the width of a hump on (0, ∞). They are exact points, and only rough."""
+    low, high = (quantile(curve, mpq(1, 4), upper, _QUARTILE_BITS) for upper in (False, True))
+    return low.mid(), high.mid()
 
 
 def _newton_error(here: _Probe, other: _Probe, target: arb) -> arb:
