@@ -72,6 +72,13 @@ def test_interpolation_sees_a_spike(weight, shape, place):
             assert_digits(values[k], getattr(law, name)(mpmath.mpf(points[k])), 12)
 
 
+def test_interpolated_quantiles_on_either_side_of_a_plateau():
+    parts = [nd.Gamma(2000, 2000), nd.Gamma(2000, 20)]
+    levels = np.linspace(0.6, 0.72, 25)
+    quantiles = nd.Mixture(HALVES, parts).to_scipy().ppf(levels)
+    assert_digits(quantiles[7], parts[1].ppf(2 * levels[7] - 1), 12)
+
+
 def test_a_difference_in_a_far_component_is_measured():
     def mixed(far):
         return nd.Mixture(HALVES, [nd.Gamma(50, 1), far])

@@ -18,7 +18,7 @@ from ..anatomy.functions import Functions, each
 from ..numeric.convert import ball, from_mpmath, midpoint
 from ..numeric.curve import humps
 from ..numeric.interpolation import Interpolant
-from ..numeric.precision import ample, target_bits, working
+from ..numeric.precision import PrecisionError, ample, target_bits, working
 from ..numeric.roots import quartiles
 from .wide import Wide
 
@@ -119,7 +119,8 @@ class DoublePrecision:
         upper = (side > 0) != self._unit
         try:
             values = _exact(self._anatomy.w, Functions.isf if upper else Functions.ppf, smaller)
-        except ValueError:  # Past the mass of a truncated law; `_mended` then says so.
+        except (ValueError, PrecisionError):
+            # Past a truncated law's mass, or on a mixture's plateau. `_mended` says so if asked.
             return [arb.nan()] * len(points)
         with working(128):
             return [-from_mpmath(x) if self._unit else abs(from_mpmath(x)).log() for x in values]
