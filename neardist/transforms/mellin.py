@@ -13,11 +13,12 @@ from gmpy2 import mpq
 
 from ..numeric.convert import ball
 from ..numeric.precision import plus_minus, working
+from .gamma_values import log_leading_coefficient
 from .moments import tilted_moments
 from .power_series import log_coefficients
 from .product import Product
 from .transform import Transform
-from .values import ProductValues, guard_bits, log_leading_coefficient
+from .values import ProductValues, guard_bits
 
 #: The nodes pass the law's scales by this many bits, which each term of the two series then gains.
 _MARGIN_BITS = 8

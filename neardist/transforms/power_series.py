@@ -13,8 +13,8 @@ from ..numeric.convert import ball
 from ..numeric.curve import Tails
 from ..numeric.precision import plus_minus
 from .costs import multiplication_time, nats_to_bits
+from .gamma_values import log_leading_coefficient
 from .product import Product
-from .values import log_leading_coefficient
 
 #: The series is used up to this share of its radius of convergence.
 _USABLE_RADIUS = 0.5
