@@ -1,5 +1,6 @@
 """Whole tables, and a test on a large data set."""
 
+import time
 import tracemalloc
 
 import numpy as np
@@ -22,7 +23,12 @@ def tables():
         assert len(alone.wrong) == 93
 
     hundred, one, two = in_turns(
-        hundred_quantiles, published(1), published(2), seconds=100, check=check
+        hundred_quantiles,
+        published(1),
+        published(2),
+        seconds=40,
+        check=check,
+        clock=time.perf_counter,
     )
     single = hundred / 100
     yield Row(

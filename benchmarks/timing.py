@@ -1,6 +1,7 @@
 """Timing in turns, so that both sides of a ratio meet the same machine."""
 
 import itertools
+import resource
 import statistics
 import time
 from fractions import Fraction
@@ -9,6 +10,9 @@ from typing import NamedTuple
 import mpmath
 
 _serial = itertools.count(1)
+#: Rounds go on past their time until there are this many, unless they take five times as long.
+_LEAST_ROUNDS = 5
+_MOST_ROUNDS = 200
 
 
 class Row(NamedTuple):
@@ -36,19 +40,28 @@ def fresh(value="0.05"):
     return Fraction(value) * (1 + Fraction(next(_serial), 10**9))
 
 
-def in_turns(*functions, seconds=1.0, check=None):
-    """Each function's median time. Each round gives all of them one new probability."""
+def cpu_time():
+    """The time for which this process and its finished children have held a processor."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def in_turns(*functions, seconds=1.0, check=None, clock=cpu_time):
+    """Each function's median time. Each round gives all of them one new probability.
+
+    CPU time leaves out the waits on a busy machine. Work that runs in parallel, or in a process
+    that outlives the call, needs ``clock=time.perf_counter``.
+    """
     times = [[] for _ in functions]
-    deadline = time.perf_counter() + seconds
-    for round_ in range(200):
+    for round_ in range(1, _MOST_ROUNDS + 1):
         probability, results = fresh(), []
         for function, spent in zip(functions, times, strict=True):
-            start = time.perf_counter()
+            start = clock()
             results.append(function(probability))
-            spent.append(time.perf_counter() - start)
-        if check and round_ == 0:
+            spent.append(clock() - start)
+        if check and round_ == 1:
             check(probability, *results)
-        if time.perf_counter() > deadline + (4 * seconds if round_ < 2 else 0):
+        if sum(map(sum, times)) > seconds * (5 if round_ < _LEAST_ROUNDS else 1):
             break
     return tuple(statistics.median(spent) for spent in times)
 
