@@ -11,8 +11,9 @@ from ..anatomy.base import Anatomy
 from ..numeric.convert import exact
 from .interpolated import DoublePrecision
 
-#: Enough for the fourth central moment of a law whose relative width is 1e-30.
-_MOMENT_DPS = 140
+_DOUBLE_DPS = 17
+#: Skewness and kurtosis are computed with these digits, and as many more as cancel.
+_SHAPE_DPS = 20
 
 
 class Law(Protocol):
@@ -66,11 +67,11 @@ class Distribution(stats.rv_continuous):
         return self._doubles.isf(q)
 
     def _munp(self, n: int) -> float:
-        return float(self._law.moment(int(n), dps=17))
+        return float(self._law.moment(int(n), dps=_DOUBLE_DPS))
 
     def _stats(self, moments: str) -> tuple[float | None, ...]:
         """Skewness and kurtosis come from exact moments, which cancel heavily for a narrow law."""
-        mean, variance = self._law.moment(1, dps=_MOMENT_DPS), self._law.var(dps=_MOMENT_DPS)
+        mean, variance = self._law.moment(1, dps=_DOUBLE_DPS), self._law.var(dps=_DOUBLE_DPS)
         shape: list[float | None] = [None, None]
         for k, letter in enumerate("sk"):
             if letter in moments:
@@ -78,9 +79,12 @@ class Distribution(stats.rv_continuous):
         return float(mean), float(variance), *shape
 
     def _standardised(self, order: int, mean: Any, variance: Any) -> float:
-        raw = [self._law.moment(k, dps=_MOMENT_DPS) for k in range(order + 1)]
-        if mpmath.isinf(raw[-1]):
+        if mpmath.isinf(self._law.moment(order, dps=_DOUBLE_DPS)):
             return math.inf
+        narrowness = math.ceil(mpmath.log10(mean**2 / abs(variance) + 1) / 2)
+        dps = _SHAPE_DPS + (order + 1) * narrowness
+        raw = [self._law.moment(k, dps=dps) for k in range(order + 1)]
+        mean, variance = raw[1], self._law.var(dps=dps)
         terms = (
             math.comb(order, k) * exact(m) * (-exact(mean)) ** (order - k)
             for k, m in enumerate(raw)
