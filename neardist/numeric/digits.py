@@ -11,9 +11,9 @@ from .convert import from_mpmath
 from .precision import MAX_DIGITS, working
 
 #: Digits computed beyond those shown. The later ones are tried only near a tie.
-_SPARE_DIGITS = (6, 20, 60)
+SPARE_DIGITS = (6, 20, 60)
 #: The most digits that can be shown, so that the spare ones still fit.
-MAX_SHOWN_DIGITS = MAX_DIGITS - _SPARE_DIGITS[-1]
+MAX_SHOWN_DIGITS = MAX_DIGITS - SPARE_DIGITS[-1]
 
 
 def correctly_rounded(evaluate: Callable[[int], list[mpmath.mpf]], digits: int) -> list[str]:
@@ -24,7 +24,7 @@ def correctly_rounded(evaluate: Callable[[int], list[mpmath.mpf]], digits: int) 
     >>> correctly_rounded(lambda dps: nd.Gamma(1, 1).cdf([0, 1, "1e-9"], dps=dps), 5)
     ['0', '0.63212', '1.0000e-9']
     """
-    for spare in _SPARE_DIGITS:
+    for spare in SPARE_DIGITS:
         results = [_round(value, digits, spare) for value in evaluate(digits + spare)]
         if not any(tie for _, tie in results):
             break
@@ -33,7 +33,7 @@ def correctly_rounded(evaluate: Callable[[int], list[mpmath.mpf]], digits: int) 
 
 def decimal_text(value: mpmath.mpf, digits: int) -> str:
     """One value as it stands, rounded to some significant digits."""
-    return _round(value, digits, _SPARE_DIGITS[-1])[0]
+    return _round(value, digits, SPARE_DIGITS[-1])[0]
 
 
 def bound_text(value: mpmath.mpf, digits: int, up: bool) -> str:

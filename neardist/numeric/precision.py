@@ -17,7 +17,7 @@ MAX_DIGITS = 10_000
 #: A result is accepted when its error is below 1/16 of a unit in the last place.
 _ACCEPTED_EXTRA_BITS = 4
 #: The first attempt asks for this much more, so that a mild loss needs no second one.
-_FIRST_EXTRA_BITS = 8
+FIRST_EXTRA_BITS = 8
 #: Attempts stop at twice the precision plus this: room for the loss of a factor 1e-600.
 _CEILING_EXTRA_BITS = 2048
 #: Arb cuts every power series at ``ctx.cap`` terms. Ours each carry their own length.
@@ -105,7 +105,7 @@ def refine(compute: Callable[[int], Sequence[Ball]], target: int) -> Sequence[Ba
     """Call ``compute(bits)`` with ever more bits, until each of its balls has ``target``."""
     needed = target + _ACCEPTED_EXTRA_BITS
     ceiling = 2 * target + _CEILING_EXTRA_BITS
-    bits = target + _FIRST_EXTRA_BITS
+    bits = target + FIRST_EXTRA_BITS
     while True:  # `bits` grows on each pass, up to the ceiling
         with working(ample(bits)):
             values = compute(bits)

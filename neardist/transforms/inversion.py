@@ -54,7 +54,7 @@ _FIRST_LOSS = 48
 #: A series that was asked for by name may lose these many bits to cancellation.
 _MAX_LOSS = 1 << 19
 #: Past rate·w = 2^this, only a bound on the upper tail is computed.
-_FARTHEST_BITS = 4096
+FARTHEST_BITS = 4096
 
 
 def check_method(method: str) -> None:
@@ -95,7 +95,7 @@ class Inversion:
             return estimate if estimate > 0 else -1 / (16 * values.strip.left)
 
     def at(self, x: arb, bits: int) -> Tails:
-        if magnitude(self._slowest * x) > _FARTHEST_BITS:
+        if magnitude(self._slowest * x) > FARTHEST_BITS:
             tiny = plus_minus(arb(2) ** (-2 * bits))
             return Tails(1 + tiny, tiny, tiny)
         # The radius is kept out of the sums, where cancellation would inflate it.
