@@ -30,6 +30,7 @@ LAWS = [
     nd.BetaProduct([10, "19/2", "7/3"], ["3/2", "3/2", "1/5"]),
     nd.Wilks(3, 5, 4),
     nd.Wilks(4, 3, 30),
+    nd.Wilks(3, 2, 9, noncentrality=["1/2"]),
     nd.Wilks(3, 4, 9).neg_log(),
     nd.Wilks(3, 5, 9) ** "1/2" * nd.Sphericity(3, 8),
     nd.Independence([3, 1, 5, 3], 14),

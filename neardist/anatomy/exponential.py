@@ -10,7 +10,7 @@ from ..transforms import limits
 from ..transforms.values import Values, guard_bits
 from . import notation
 from .base import Anatomy, Point, inexact
-from .transformed import Transformed
+from .noncentral import Noncentral, Summand
 
 #: e^(−w) loses as many bits as w has before the point. This covers Λ down to 1e-1700 at once.
 _EXPONENTIAL_BITS = 12
@@ -24,11 +24,11 @@ def neg_log(x: mpq) -> arb:
 class Exponential(Anatomy):
     """Λ = e^(−W). Its curve is that of W."""
 
-    def __init__(self, w: Transformed) -> None:
+    def __init__(self, w: Summand) -> None:
         self._w = w
 
     @property
-    def w(self) -> Transformed:
+    def w(self) -> Summand:
         return self._w
 
     @property
@@ -40,6 +40,8 @@ class Exponential(Anatomy):
         return self.w.fitted
 
     def latex(self) -> str:
+        if isinstance(self.w, Noncentral):
+            return rf"-\log \Lambda \sim {self.w.formula()}"
         if self.w.betas:
             return rf"\Lambda \sim {notation.beta_product(self.w.betas)}"
         return rf"-\log \Lambda \sim {notation.variable(self.w.outline)}"
@@ -51,10 +53,17 @@ class Exponential(Anatomy):
         tails = curve.at(inexact(neg_log(x), bits), bits)
         return Tails(tails.upper, tails.lower, tails.density / ball(x))
 
+    def tail(self, curve: Curve, x: mpq, upper: bool, bits: int) -> arb:
+        if isinstance(self.w, Noncentral):
+            return self.w.tail(curve, neg_log(x), not upper, bits)
+        return super().tail(curve, x, upper, bits)
+
     def quantile(self, curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
         return (-self.w.quantile(curve, probability, not upper, bits + _EXPONENTIAL_BITS)).exp()
 
     def moment(self, order: mpq, bits: int) -> arb:
+        if isinstance(self.w, Noncentral):
+            return self.w.laplace(order, bits)
         transform = self.w.transform()
         room = order + transform.rates[0]
         if room <= 0:
@@ -65,7 +74,11 @@ class Exponential(Anatomy):
     def density_at_end(self, end: mpq, bits: int) -> arb:
         if end == 1:
             return self.w.density_at_end(mpq(0), bits)
+        if isinstance(self.w, Noncentral):
+            return self.w.exponential_density_at_infinity(bits)
         return limits.exponential_density_at_infinity(self.w.transform())
 
     def exact_density(self, x: mpq) -> mpq | None:
+        if isinstance(self.w, Noncentral):
+            return None
         return limits.polynomial_density(self.w.transform(), x)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..anatomy.noncentral import Noncentral
 from ..laws.law import Law
 from ..laws.parameters import one_of
 from ..laws.ratio import ExactRatioLaw
@@ -120,6 +121,8 @@ def _check(law: object, method: str, methods: dict[str, Any], options: dict[str,
     if not isinstance(law, Law):
         raise TypeError(f"law must be a law, such as Wilks(3, 5, 4); got {show(law)}")
     one_of(method, "method", list(methods))
+    if method != "exact" and isinstance(law.anatomy.w, Noncentral):
+        raise TypeError(f"the method {method!r} needs a null law, not a noncentral one; got {law}")
     for name, value in options.items():
         if value is not None and name != methods[method]:
             raise ValueError(f"the method {method!r} has no option {name}; got {show(value)}")

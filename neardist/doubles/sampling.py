@@ -11,9 +11,11 @@ import numpy as np
 from ..anatomy.base import Anatomy
 from ..anatomy.exponential import Exponential
 from ..anatomy.mixed import Mixed
+from ..anatomy.noncentral import Noncentral
 from ..anatomy.ratio import Ratio
 from ..anatomy.transformed import Exact, Stretched, Summed
 from ..transforms.product import Beta, Product
+from .effects import draw
 from .interpolated import DoublePrecision
 from .wide import Wide
 
@@ -42,6 +44,9 @@ def _draw(anatomy: Anatomy, size: int, rng: np.random.Generator) -> Wide:
             return reduce(add, (_draw(term, size, rng) for term in terms))
         case Stretched(factor=factor, inner=inner):
             return Wide.exact(factor) * _draw(inner, size, rng)
+        case Noncentral(central=central):
+            effects = (Wide.exact(e.scale) * Wide.of(draw(e, size, rng)) for e in anatomy.effects)
+            return reduce(add, effects, _draw(central, size, rng))
         case Ratio(numerator=numerator, denominator=denominator):
             return _draw(numerator, size, rng) / _draw(denominator, size, rng)
         case Mixed(weights=weights, parts=parts) if min(weights) > 0:
@@ -51,7 +56,7 @@ def _draw(anatomy: Anatomy, size: int, rng: np.random.Generator) -> Wide:
         case Exact(betas=betas) if betas:
             return reduce(add, (_neg_log_beta(beta, size, rng) for beta in betas))
         case Exact(product=product) if product.is_gamma_sum:
-            return reduce(add, _gamma_terms(product, size, rng))
+            return reduce(add, _gamma_terms(product, size, rng), Wide.of(np.zeros(size)))
     return DoublePrecision(anatomy).wide_ppf(rng.random(size))
 
 

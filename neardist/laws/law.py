@@ -10,6 +10,7 @@ import mpmath
 
 from ..anatomy.base import Anatomy
 from ..anatomy.functions import Functions, each
+from ..anatomy.noncentral import Noncentral
 from ..anatomy.transformed import Exact, Transformed
 from ..numeric.convert import Number, rounded, show, whole
 from ..numeric.precision import precise, target_bits
@@ -166,6 +167,8 @@ class Law:
 
     def _symbolic(self, x: Any, function: str) -> Any:
         w = self.anatomy.w
+        if isinstance(w, Noncentral):
+            raise ValueError("a noncentral Wilks law has no finite form: its mixture is infinite")
         if not isinstance(w, Transformed):
             raise no_finite_form("it is not a sum of Gamma variables")
         if w.fitted:

@@ -12,7 +12,8 @@ from gmpy2 import mpq
 from ..anatomy.base import Anatomy, Point, inexact
 from ..anatomy.functions import each
 from ..anatomy.multiple import Multiple
-from ..anatomy.transformed import Stretched, Summed, Transformed
+from ..anatomy.noncentral import Noncentral, Summand, stretched, summed
+from ..anatomy.transformed import Transformed
 from ..numeric.convert import Number, exact, show, to_sympy, whole
 from ..numeric.precision import precise, target_bits
 from .deferred import Deferred
@@ -88,12 +89,18 @@ def operand(law: Law, write: Callable[[Any], str]) -> str:
 
 def transformed(law: RealLaw) -> Transformed:
     """The anatomy of a law that is to be part of a sum or a ratio."""
+    if isinstance(law.anatomy, Noncentral):
+        raise TypeError(f"a noncentral Wilks law cannot be part of a ratio; got {show(law)}")
     if not isinstance(law.anatomy, Transformed):
         raise TypeError(
             f"{show(law)} has no Laplace transform in closed form, as no ratio has: it cannot be "
             "added or divided"
         )
     return law.anatomy
+
+
+def _summand(law: RealLaw) -> Summand:
+    return law.anatomy if isinstance(law.anatomy, Noncentral) else transformed(law)
 
 
 @dataclass(frozen=True)
@@ -109,10 +116,10 @@ class Sum(RealLaw):
     def _check(self) -> None:
         for term in self.terms:
             require_positive(term, "each term of a sum")
-            transformed(term)
+        self._anatomy()
 
     def _anatomy(self) -> Anatomy:
-        return Summed([transformed(term) for term in self.terms])
+        return summed([_summand(term) for term in self.terms])
 
 
 @dataclass(frozen=True)
@@ -131,6 +138,4 @@ class Scaled(RealLaw):
 
     def _anatomy(self) -> Anatomy:
         factor, inner = exact(self.factor), self.law.anatomy
-        return (
-            Stretched(factor, inner) if isinstance(inner, Transformed) else Multiple(factor, inner)
-        )
+        return stretched(factor, inner) if isinstance(inner, Summand) else Multiple(factor, inner)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..anatomy.base import Anatomy
 from ..anatomy.exponential import Exponential
-from ..anatomy.transformed import Stretched, Summed, Transformed
+from ..anatomy.noncentral import Noncentral, Summand, stretched, summed
 from ..numeric.convert import Number, exact, to_sympy
 from .law import Law
 from .parameters import SCALE, Rational
@@ -21,7 +21,7 @@ class UnitLaw(Law):
     def anatomy(self) -> Exponential:
         """How Λ is evaluated: through ``anatomy.w``, which is that of W."""
         w = self._anatomy()
-        assert isinstance(w, Transformed)
+        assert isinstance(w, Summand)
         return Exponential(w)
 
     def neg_log(self) -> RealLaw:
@@ -65,8 +65,12 @@ class UnitProduct(UnitLaw):
     def _written(self, write: Callable[[Any], str]) -> str:
         return " * ".join(map(write, self.factors))
 
+    def _check(self) -> None:
+        if any(isinstance(factor.anatomy.w, Noncentral) for factor in self.factors):
+            self._anatomy()  # It does not combine with every law.
+
     def _anatomy(self) -> Anatomy:
-        return Summed([factor.anatomy.w for factor in self.factors])
+        return summed([factor.anatomy.w for factor in self.factors])
 
 
 @dataclass(frozen=True)
@@ -84,4 +88,4 @@ class UnitPower(UnitLaw):
         return self.law ** (exact(self.exponent) * SCALE.read(exponent, "the exponent of a law"))
 
     def _anatomy(self) -> Anatomy:
-        return Stretched(exact(self.exponent), self.law.anatomy.w)
+        return stretched(exact(self.exponent), self.law.anatomy.w)

@@ -6,15 +6,18 @@ from typing import Any
 
 from flint import arb
 
-from ..anatomy.base import Point
+from ..anatomy.base import Anatomy, Point
 from ..anatomy.functions import Functions, each
+from ..anatomy.noncentral import Noncentral
+from ..anatomy.transformed import Exact
 from ..laws.beta import BetaProductLaw, half
 from ..laws.gamma import Gamma
-from ..laws.parameters import MAX_VARIABLES, Rational, at_least, count, inner_probability
+from ..laws.parameters import MAX_VARIABLES, Rational, Rationals, at_least, count, inner_probability
 from ..laws.registry import register
-from ..numeric.convert import Number
+from ..numeric.convert import Number, show
 from ..numeric.precision import target_bits
-from ..transforms.product import Beta
+from ..transforms.product import Beta, Product
+from .noncentrality import effect_of, eigenvalues, settle_roots, without_null
 
 
 @register
@@ -22,13 +25,22 @@ from ..transforms.product import Beta
 class Wilks(BetaProductLaw):
     """Wilks' Λ = det E / det(E + H), for independent Wishart matrices of order p.
 
+    ``noncentrality`` gives the law under an alternative. It lists the eigenvalues of Σ⁻¹M′M, where
+    H = X′X and E X = M. Zeros are dropped, and at most min(p, df_hypothesis) may remain.
+
     >>> print(Wilks(p=3, df_hypothesis=5, df_error=4).ppf("0.05"))
     0.00121989420445843
+    >>> print(Wilks(3, 3, 16, noncentrality=[12, 6]).cdf(Wilks(3, 3, 16).ppf("0.05", dps=20)))
+    0.70770368172532
     """
 
     p: Rational = count("The number of variables.", maximum=MAX_VARIABLES)
     df_hypothesis: Rational = count("The degrees of freedom of the hypothesis matrix H.")
     df_error: Rational = count("The degrees of freedom of the error matrix E; at least p.")
+    noncentrality: Rationals | None = eigenvalues()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return without_null(super().__getstate__())
 
     def correction_factor(self, probability: Number, *, dps: int | None = None) -> Any:
         """Pillai and Gupta's C: the exact upper quantile of W over Bartlett's approximate one.
@@ -38,6 +50,8 @@ class Wilks(BetaProductLaw):
         >>> mpmath.nstr(Wilks(3, 12, 3).correction_factor("0.1"), 8)
         '1.718216'
         """
+        if self.noncentrality:
+            raise TypeError(f"a correction factor needs the null law; got {show(self)}")
         laws = self.neg_log(), self.bartlett()
 
         def factor(point: Point, bits: int) -> arb:
@@ -54,6 +68,17 @@ class Wilks(BetaProductLaw):
 
     def _check(self) -> None:
         at_least("df_error", self.df_error, self.p, "p")
+        settle_roots(self)
+
+    def _anatomy(self) -> Anatomy:
+        if not self.noncentrality:
+            return super()._anatomy()
+        # The effect can be turned into the first variables and the first rows of X. The other
+        # variables given those, and the other rows, each give an independent null statistic.
+        p, h, e = int(self.p), int(self.df_hypothesis), int(self.df_error)
+        rank = len(self.noncentrality)
+        betas = wilks_factors(p - rank, h, e - rank) + wilks_factors(rank, h - rank, e) * (h > rank)
+        return Noncentral(Exact(Product.of_betas(betas), lambda: betas), [effect_of(self)])
 
     def _betas(self) -> Sequence[Beta]:
         return wilks_factors(int(self.p), int(self.df_hypothesis), int(self.df_error))

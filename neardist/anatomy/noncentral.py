@@ -1,0 +1,130 @@
+"""W = −log Λ for Wilks' Λ under an alternative, with its multiples and sums."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeAlias
+
+from flint import arb
+from gmpy2 import mpq
+
+from ..numeric.cancellation import PowerTerm
+from ..numeric.convert import ball
+from ..numeric.curve import Curve
+from ..numeric.precision import plus_minus
+from ..transforms import limits
+from ..transforms.noncentral import moments
+from ..transforms.noncentral.curve import NoncentralCurve, other_tail_bound
+from ..transforms.noncentral.effect import Effect
+from ..transforms.noncentral.limit import TooManyTerms
+from ..transforms.noncentral.mixture import Mixture
+from ..transforms.product import Product
+from . import notation
+from .base import Anatomy, CharacteristicFunction, inexact
+from .transformed import Exact, Stretched, Summed, Transformed
+
+#: A quantile takes up to these many more digits than a probability.
+_QUANTILE_DIGITS = 5
+
+
+class Noncentral(Anatomy):
+    """A central variable, plus for each effect the smallest Wilks statistic that has it.
+
+    That one has as many variables and hypothesis degrees of freedom as the effect has roots.
+    """
+
+    def __init__(self, central: Transformed, effects: Sequence[Effect]) -> None:
+        if central.product is None:
+            raise TypeError(
+                "a noncentral Wilks law can be combined only with exact laws that are no mixtures"
+            )
+        self.central, self.effects = central, effects
+
+    @cached_property
+    def mixture(self) -> Mixture:
+        cores = Product.of_betas(beta for effect in self.effects for beta in effect.betas)
+        return Mixture(self.central.outline.base * cores, self.effects)
+
+    def latex(self) -> str:
+        return rf"X \sim {self.formula()}"
+
+    def formula(self) -> str:
+        cells = r"\sum_{(i, j) \in \kappa} \mathrm{Exp}(\lambda_{ij})"
+        roots = [root for effect in self.effects for root in effect.roots]
+        listed = ", ".join(notation.abridged(roots, notation.number, r"\ldots"))
+        return (
+            rf"{notation.variable(self.mixture.null)} + {cells},\quad "
+            rf"\kappa \sim \mathrm{{zonal}}\left({listed}\right)"
+        )
+
+    def curve(self, method: str, bits: int) -> Curve:
+        if method not in ("auto", "contour"):
+            raise ValueError(
+                f"method must be auto or contour for a noncentral Wilks law; got {method!r}"
+            )
+        return NoncentralCurve(self.mixture)
+
+    def tail(self, curve: Curve, x: mpq | arb, upper: bool, bits: int) -> arb:
+        """A tail that a bound shows to be all but 1 needs no partitions."""
+        w = inexact(x, bits)
+        rest = other_tail_bound(self.mixture, w, upper, bits)
+        return 1 + plus_minus(rest) if rest < arb(2) ** -bits else curve.at(w, bits)[upper]
+
+    def quantile(self, curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
+        try:
+            return super().quantile(curve, probability, upper, bits)
+        except TooManyTerms as refusal:
+            raise TooManyTerms(refusal.cause, refusal.digits - _QUANTILE_DIGITS) from None
+
+    def moment(self, order: mpq, bits: int) -> arb:
+        return moments.moment(self.mixture, order, bits)
+
+    def laplace(self, s: mpq, bits: int) -> arb:
+        """E e^(−sW), which is infinite where it diverges."""
+        if s + self.mixture.null.rates[0] <= 0:
+            return arb.pos_inf()
+        return moments.laplace(self.mixture, s, bits) if s else arb(1)
+
+    def characteristic(self, bits: int) -> CharacteristicFunction:
+        return moments.characteristic_function(self.mixture, bits)
+
+    def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        """Only the first is known, which is that of the empty partition."""
+        null = Exact(self.mixture.null.base)
+        if highest >= null.product.decay + 1:
+            return super().leading_terms(highest, bits)
+        empty = ball(-self.mixture.total).exp()
+        return [PowerTerm(r, empty * c) for r, c in null.leading_terms(highest, bits)]
+
+    def trailing_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
+        return []
+
+    def exponential_density_at_infinity(self, bits: int) -> arb:
+        """The limit of e^w times the density. The cells change only a finite, positive one."""
+        null = limits.exponential_density_at_infinity(self.mixture.null)
+        if null == 0 or not null.is_finite():
+            return null
+        slowest = min(effect.rates[-1] / effect.scale for effect in self.effects)
+        # Any null law with a slower rate than the cells, and no pole at −1, can be divided out.
+        rate = (1 + slowest) / 2
+        stand_in = Mixture(Product.of_gamma(mpq(1), rate), self.effects)
+        return null * moments.laplace(stand_in, mpq(-1), bits) * ball(1 - 1 / rate)
+
+
+#: A variable that can be added to others, and be the W of a statistic.
+Summand: TypeAlias = Transformed | Noncentral
+
+
+def summed(terms: Sequence[Summand]) -> Summand:
+    """The sum of independent variables, of which some may be noncentral."""
+    central = Summed([t.central if isinstance(t, Noncentral) else t for t in terms])
+    effects = [effect for t in terms if isinstance(t, Noncentral) for effect in t.effects]
+    return Noncentral(central, effects) if effects else central
+
+
+def stretched(factor: mpq, inner: Summand) -> Summand:
+    """A variable times a positive factor."""
+    if not isinstance(inner, Noncentral):
+        return Stretched(factor, inner)
+    effects = [replace(effect, scale=effect.scale * factor) for effect in inner.effects]
+    return Noncentral(Stretched(factor, inner.central), effects)
