@@ -38,6 +38,8 @@ __version__ = "0.1.0"
 _ON_DEMAND = {
     "plot": ["plot_cdf", "plot_error", "plot_pdf", "plot_simulation"],
     "approximations.choosing": ["simplest_near_exact"],
+    "data.account": ["DataWarning"],
+    "data.files": ["read_data"],
     "tables.comparison": ["compare"],
     "inference.variance_components": ["variance_components_test"],
     "inference.structure": [
@@ -65,6 +67,8 @@ if _TYPE_CHECKING:
     from .approximations.choosing import simplest_near_exact
     from .approximations.distance import proximity
     from .approximations.fourier import gil_pelaez
+    from .data.account import DataWarning
+    from .data.files import read_data
     from .inference.designs import BalancedDesign
     from .inference.groups import (
         equal_covariances_test,
@@ -95,6 +99,7 @@ __all__ = [
     "BoxM",
     "ChiSquareSum",
     "Circularity",
+    "DataWarning",
     "EqualPopulations",
     "Equicorrelation",
     "Gamma",
@@ -132,6 +137,7 @@ __all__ = [
     "plot_pdf",
     "plot_simulation",
     "proximity",
+    "read_data",
     "simplest_near_exact",
     "sphericity_test",
     "tabulate",

@@ -9,7 +9,7 @@ import pytest
 
 from neardist.files import source, writing
 from neardist.files.numerals import Numerals
-from neardist.files.reading import read_sheet
+from neardist.files.reading import Options, read_sheet
 
 HEADER = ["Größe", "weight", "site"]
 ROWS = [["0.050", "1.718", "Lyon"], ["12.5", "3", "São Paulo"], ["-1.30e-5", "4.25", "Lyon"]]
@@ -86,7 +86,7 @@ def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path):
     book.save(path)
     with pytest.raises(ValueError, match=r"--sheet.*'second'"):
         read_sheet(path)
-    assert contents(read_sheet(path, sheet="sheet")) == CLEAN
+    assert contents(read_sheet(path, options=Options(sheet="sheet"))) == CLEAN
 
 
 @pytest.mark.parametrize(

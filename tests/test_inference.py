@@ -2,6 +2,7 @@
 
 import csv
 import json
+import pickle
 from fractions import Fraction
 
 import mpmath
@@ -11,7 +12,7 @@ import polars as pl
 import pytest
 import references
 from scipy import stats
-from support import ROOT, assert_digits, assert_refused, run
+from support import DATA, ROOT, assert_digits, assert_refused, run
 
 import neardist as nd
 
@@ -102,15 +103,15 @@ def test_statistics_of_other_software():
 
 @needs_data
 def test_mean_squares_of_other_software():
+    from neardist.data.containers import as_table
     from neardist.inference import variance_components
-    from neardist.inference.frames import as_frame
 
     for row in (row for row in PEER_ROWS if row["test"] == "mean_square"):
-        frame = as_frame(public(row["dataset"]), "data")
+        frame = as_table(public(row["dataset"]), "data")
         names = (
             [["Gate"], ["Operator"], ["Day"]] if row["dataset"] == "film" else [["batch", "cask"]]
         )
-        chains = [[frame.factor(frame.find(name)) for name in chain] for chain in names]
+        chains = [[frame.factor(frame.find(name))[0] for name in chain] for chain in names]
         design = variance_components._balanced_design(chains)
         squares = variance_components.mean_squares(design, chains, frame.numbers(0))
         term = design.term(row["grouping"].split()[1])
@@ -474,3 +475,18 @@ def test_on_the_command_line(tmp_path):
     assert "dropped for missing cells: 1" in run("test", "sphericity", path, "--drop-missing").out
     path.write_text("a,b\n1,2\n2,n.d.\n3,1\n5,5\n")
     assert_refused(run("test", "sphericity", path), "line 3, column 'b'", "not a number")
+
+
+def test_results_of_the_first_release_open_and_keep_their_keys():
+    stored = pickle.loads((DATA / "format_1_results.pickle").read_bytes())
+    data = pd.read_csv(DATA / "inputs" / "clean.csv")
+    fresh = [
+        nd.manova_test(data, "soil"),
+        nd.manova_test(data, "height + width ~ soil"),
+        nd.variance_components_test(data, "height ~ soil"),
+    ]
+    for (old, report, record), new in zip(stored, fresh, strict=True):
+        assert (str(old), old.pvalue) == (report, new.pvalue)
+        for result in (old, pickle.loads(pickle.dumps(new))):
+            before, after = (r.get("terms", {}).get("soil", r) for r in (record, result.record(15)))
+            assert before.items() <= after.items()

@@ -63,6 +63,10 @@ reader_options = stacked(
     ),
     click.option("--decimal", metavar="WORD", help="The decimal mark: point or comma."),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--header", metavar="LINE", help="The line that names the columns; 0 for none."),
+    click.option(
+        "--hash-rows", metavar="keep|drop", help="What becomes of rows that start with #."
+    ),
 )
 
 

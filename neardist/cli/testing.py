@@ -2,14 +2,19 @@
 
 import csv
 import inspect
+import warnings
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 import click
 
+from ..data.account import DataWarning
+from ..data.files import read_table
+from ..data.formulas import names_in
+from ..files.reading import Options
 from ..files.writing import printable
 from ..inference import groups, manova, structure, variance_components
-from ..inference.data_files import read_frame, without_labels
 from ..laws.registry import split_list
 from ..numeric.digits import MAX_SHOWN_DIGITS
 from .options import digits_option, json_option, print_json, reader_options
@@ -85,26 +90,41 @@ def _command(name: str, function: Callable[..., Any]) -> click.Command:
     @digits_option()
     @json_option
     @reader_options
-    def command(file: str, digits: int, as_json: bool, **flags: Any) -> None:
-        reader = {key: flags.pop(key) for key in ("encoding", "delimiter", "decimal", "sheet")}
-        frame, notes = read_frame(file, **reader)
+    @click.option(
+        "--summary-rows", metavar="keep|drop", help="What becomes of rows that may be totals."
+    )
+    def command(file: str, digits: int, as_json: bool, summary_rows: str, **flags: Any) -> None:
+        reader = Options(**{field.name: flags.pop(field.name) for field in fields(Options)})
         given = {key: value for key, value in flags.items() if value not in (None, False, ())}
-        _read_lists(given, frame.names)
         for argument in flagged:
-            if arguments[argument].default is inspect.Parameter.empty and argument not in given:
+            named = argument in given or (argument == "sizes" and "blocks" in given)
+            if arguments[argument].default is inspect.Parameter.empty and not named:
                 raise click.UsageError(f"Missing option '{_FLAGS[argument][0].opts[0]}'.")
-        if not ({"columns", "formula"} & given.keys() or flags.get("blocks")):
-            frame, passed = without_labels(frame, given.get("groups", []))
-            notes += passed
-        result = function(frame, dps=min(digits + _SPARE_DIGITS, MAX_SHOWN_DIGITS), **given)
+        chosen = {"columns", "formula", "blocks"} & given.keys()
+        table = read_table(file, reader, "n" in given, summary_rows, _wanted(given), not chosen)
+        _read_lists(given, table.names)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", DataWarning)
+            result = function(table, dps=min(digits + _SPARE_DIGITS, MAX_SHOWN_DIGITS), **given)
         if as_json:
-            print_json({"test": name, **result.record(digits), "notes": notes})
+            print_json({"test": name, **result.record(digits)})
         else:
             click.echo(result.report(digits))
-            for note in notes:
-                click.echo(printable(note), err=True)
+        for warning in caught:
+            click.echo(printable(f"neardist: warning: {warning.message}"), err=True)
 
     return command
+
+
+def _wanted(given: dict[str, Any]) -> list[str]:
+    """The names that the flags give for columns. They help to find the header."""
+    lists = [
+        *given.get("groups", ()),
+        given.get("columns", ""),
+        *given.get("blocks", "").split("|"),
+    ]
+    names = [name.strip() for text in lists for name in next(csv.reader([text]), [])]
+    return names + names_in(" ".join(given.get("formula", "").split("~")))
 
 
 def _read_lists(given: dict[str, Any], known: list[str]) -> None:

@@ -1,8 +1,9 @@
 """Numbers as they are printed. They are read as `Decimal`, which keeps trailing zeros."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from statistics import median, median_low
 
 from ..numeric.convert import MAX_EXPONENT, MAX_TEXT_LENGTH, show
 
@@ -33,13 +34,49 @@ _FIGURES = {
     for mark, group in ((".", ","), (",", "."))
 }
 _EMPTY = {"", "-", "--", "---", ".", "..", "...", "…", "?", "na", "n/a", "#n/a", "nan", "null"}
+#: Older British tables raise the decimal point. Before a power of ten, that dot multiplies.
+_RAISED_POINT = re.compile(r"(?<![^\d+-])[·⋅∙•˙](?=\d)(?!10 ?(?:[-+^]|\*\*))")
+_FOOTNOTE = re.compile(
+    r"(.*?\d[.)]?) ?\^?\{?([*†‡§¶#ᵃᵇᶜᵈᵉᶠᵍ⁽⁾]+|[a-d]|\([a-z*]\)|\[\w\]|(?<!10)[¹²³⁴⁵⁶⁷⁸⁹]⁾?)\}?"
+)
+#: Numbers of one column seldom fall into two sets that are this factor apart.
+_APART = 10
 
+#: Stands in a workbook's cell whose formula was never calculated.
+UNSTORED = "=<no stored value>"
+UNSTORED_CAUSE = (
+    "the cell holds a formula with no stored value; open the workbook in a spreadsheet program, "
+    "and save it again"
+)
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
 def is_empty(text: str) -> bool:
     """Whether a cell is blank, a dash, or one of the usual words for a missing value."""
     return text.translate(_SIGNS).strip().lower() in _EMPTY
+
+
+def is_number(text: str) -> bool:
+    return bool(_PLAIN.fullmatch(text) or (re.search(r"\d", text) and readings(text)))
+
+
+def is_word(text: str) -> bool:
+    """Whether a cell holds something other than a number."""
+    return not (is_number(text) or is_empty(text) or text == UNSTORED)
+
+
+def is_infinity(text: str) -> bool:
+    return text.strip("$+ ").lower() in ("∞", "inf", "inf.", "infinity", "oo", "\\infty")
+
+
+def without_footnote(text: str) -> str:
+    """A number without the mark of a footnote. Other text stays as it is.
+
+    >>> without_footnote("1.718†"), without_footnote("1.3×10⁻⁵")
+    ('1.718', '1.3×10⁻⁵')
+    """
+    marked = None if is_number(text) else _FOOTNOTE.fullmatch(text[:MAX_TEXT_LENGTH])
+    return marked[1] if marked and is_number(marked[1]) else text
 
 
 def readings(text: str) -> dict[str, Decimal]:
@@ -49,6 +86,7 @@ def readings(text: str) -> dict[str, Decimal]:
     # Spreadsheets keep trailing zeros as '0.050 or ="0.050"; LaTeX has dollars.
     text = re.sub(r"^'|^=\"(.*)\"$|^\$(.*)\$$", r"\1\2", text.translate(_SIGNS).strip())
     text = re.sub(r"(?<=10)[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+$", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
+    text, raised = _RAISED_POINT.subn(".", text) if "." not in text else (text, 0)
     if not (match := _NUMBER.fullmatch(text)):
         return {}
     scientific = match["e"] or match["power"] or match["flat"] or match["bracket"]
@@ -60,7 +98,7 @@ def readings(text: str) -> dict[str, Decimal]:
     for mark, pattern in _FIGURES.items():
         parts = pattern.fullmatch(match["figures"])
         # A number with an exponent has no thousands, so its one mark is the decimal one.
-        if parts and not (scientific and re.search(r"[.,]", parts[1])):
+        if parts and not ((scientific or raised) and re.search(r"[.,]", parts[1])):
             units, decimals = (re.sub(r"\D", "", part) for part in parts.groups(""))
             found[mark] = Decimal(f"{match['sign']}{units}{decimals}e{exponent - len(decimals)}")
     return found
@@ -82,6 +120,35 @@ class Numerals:
     def decimal_comma(self) -> bool:
         return self._given == "," or self._seen == {","}
 
+    def plain_mark(self) -> str:
+        """The mark that is the decimal one wherever it stands alone in a number; "" if none is."""
+        if self._given:
+            return self._given
+        return "," if self._mark_for(",") == "," else self._mark_for(".") or ""
+
+    def guess(self, texts: Iterable[str]) -> str:
+        """A note, if nothing but custom says how a file with semicolons writes its numbers."""
+        if self._given or self._seen or self._delimiter != ";":
+            return ""
+        marked = (text for text in texts if "." in text or "," in text)
+        text = next((text for text in marked if len(set(readings(text).values())) > 1), "")
+        return text and f"{show(text)} and its like were read as decimals (see --decimal)."
+
+    def check_column(self, texts: Sequence[str]) -> None:
+        """Refuse 1.100 beside 940: as a decimal it would lie far below the rest of its column."""
+        small, whole = {}, []
+        for text in () if self._given else texts:
+            if "." not in text and "," not in text:
+                whole += [abs(number) for number in readings(text).values() if number]
+            elif len(values := set(readings(text).values())) == 1:
+                return  # This cell shows what the mark means in this column.
+            elif values:
+                small[text] = min(map(abs, values))
+        if small and whole and median(whole) > _APART * median(small.values()):
+            text = next(iter(small))
+            if abs(self(text)) == small[text]:
+                raise _two_readings(text, f" beside {median_low(whole)}")
+
     def __call__(self, text: str) -> Decimal:
         """The number, or ``ValueError`` with the cause."""
         if self._given != "," and "," not in self._seen and _PLAIN.fullmatch(text):
@@ -92,15 +159,14 @@ class Numerals:
                 raise ValueError(f"{show(text)} does not have the decimal mark that was given")
             return options[self._given]
         if not options:
-            raise ValueError(f"{show(text)} is not a number")
+            raise ValueError(
+                UNSTORED_CAUSE if text == UNSTORED else f"{show(text)} is not a number"
+            )
         if len(set(options.values())) == 1:
             return options.popitem()[1]
         if mark := self._mark_for(text):
             return options[mark]
-        raise ValueError(
-            f"{show(text)} could be {options['.']} or {options[',']}; "
-            "say which with --decimal point or --decimal comma"
-        )
+        raise _two_readings(text)
 
     def _mark_for(self, text: str) -> str | None:
         if "." in text:
@@ -108,3 +174,11 @@ class Numerals:
         if self._seen == {"."}:
             return None if self._delimiter == ";" else "."
         return "," if self._seen == {","} or (not self._seen and self._delimiter == ";") else None
+
+
+def _two_readings(text: str, context: str = "") -> ValueError:
+    options = readings(text)
+    return ValueError(
+        f"{show(text)}{context} could be {options['.']} or {options[',']}; "
+        "say which with --decimal point or --decimal comma"
+    )

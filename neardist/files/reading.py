@@ -1,19 +1,60 @@
-"""The one reader of users' tables and data."""
+"""The one reader of users' text files and workbooks."""
 
-import unicodedata
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from itertools import chain, takewhile
-from statistics import median_high
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import NamedTuple
 
 from ..laws.parameters import one_of
-from ..numeric.convert import show
-from .numerals import DECIMAL_MARKS, Numerals, is_empty, readings
-from .source import FileError, Source, decode, is_workbook, name_of, read_bytes, read_workbook
-from .splitting import DELIMITERS, Row, split, usual_width
+from ..numeric.convert import show, whole
+from .comments import sort_out
+from .headers import MAX_TITLE_ROWS, find_header
+from .latex import is_latex, read_tabular
+from .margins import refuse_gaps, trimmed
+from .numerals import DECIMAL_MARKS, Numerals
+from .source import FileError, Source, decode, name_of, read_bytes
+from .splitting import DELIMITERS, Lines, Row, by_gutters, lines_of, split, usual_width
+from .workbooks import is_workbook, read_workbook
 
-#: The header must come within these many rows that are not blank.
-_MAX_TITLE_ROWS = 100
+#: Recognises the header among the first rows, and gives its place there.
+HeaderFinder = Callable[[Sequence[Row]], int | None]
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user has settled about a file. docs/files.rst says how the rest is found."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    #: The header's line, or 0 if there is none.
+    header: int | str | None = None
+    hash_rows: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            one_of(self.decimal, "decimal", list(DECIMAL_MARKS))
+        if self.hash_rows is not None:
+            one_of(self.hash_rows, "hash_rows", ["keep", "drop"])
+        if self.header is not None:
+            object.__setattr__(self, "header", whole(self.header, "header", 0, 10**6))
+        if self.delimiter is not None and self.delimiter not in DELIMITERS.values():
+            word = one_of(self.delimiter, "delimiter", list(DELIMITERS))
+            object.__setattr__(self, "delimiter", DELIMITERS[word])
+
+
+class Page(NamedTuple):
+    """All rows of a file, of any widths, before the header is known."""
+
+    name: str
+    rows: list[Row]
+    #: "" for a workbook or a tabular.
+    delimiter: str
+    lines: Lines
+    comments: list[int]
+    notes: list[str]
+    displayed: dict[tuple[int, int], str]
 
 
 @dataclass(frozen=True)
@@ -25,8 +66,13 @@ class Sheet:
     rows: list[Row]
     delimiter: str
     decimal: str | None
-    #: What the reader guessed or passed over, for the user to see.
+    #: What the reader guessed, for the user to see.
     notes: list[str]
+    #: What each line that is not data was taken for, such as "a title".
+    passed: dict[int, str] = field(default_factory=dict)
+    titles: Sequence[Row] = ()
+    #: What a workbook displays in a computed cell, by line and column.
+    displayed: dict[tuple[int, int], str] = field(default_factory=dict)
 
     def place(self, row: Row, column: int) -> str:
         title = self.header.cells[column]
@@ -40,98 +86,101 @@ class Sheet:
 
 
 def read_sheet(
-    source: Source,
-    is_header: Callable[[Sequence[str]], bool] | None = None,
-    *,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
+    source: Source, finder: HeaderFinder | None = None, options: Options | None = None
 ) -> Sheet:
-    """Read a text file or a workbook. docs/files.rst lists the forms that it understands.
+    """Read a text file or a workbook. docs/files.rst lists the forms that it understands."""
+    settled = options or Options()
+    return sheet_of(read_page(read_bytes(source), name_of(source), settled), settled, finder)
 
-    ``is_header`` may recognise the header among title rows; otherwise it is the last full row of
-    words before the numbers begin.
-    """
-    if decimal is not None:
-        one_of(decimal, "decimal", list(DECIMAL_MARKS))
-    if delimiter is not None and delimiter not in DELIMITERS.values():
-        delimiter = DELIMITERS[one_of(delimiter, "delimiter", list(DELIMITERS))]
-    name, content, notes = name_of(source), read_bytes(source), []
+
+def read_page(content: bytes, name: str, options: Options) -> Page:
     if is_workbook(content):
-        cells = [[cell.strip() for cell in row] for row in read_workbook(content, name, sheet)]
-        width = max(map(len, cells), default=0)
-        rows = [
-            Row(k + 1, row + [""] * (width - len(row))) for k, row in enumerate(cells) if any(row)
-        ]
-        delimiter = ""
-    else:
-        text, guessed = decode(content, name, encoding)
-        rows, delimiter = split(text, name, delimiter)
-        if guessed:
-            notes.append(f"The file is not Unicode; it was read as {guessed} (see --encoding).")
+        rows, displayed, notes = read_workbook(content, name, options.sheet)
+        return Page(name, rows, "", {}, [], notes, displayed)
+    text, notes = read_text(content, name, options)
+    if is_latex(text):
+        return Page(name, read_tabular(text, name, options.sheet), "", {}, [], notes, {})
+    return page_of(lines_of(text), name, options, notes)
+
+
+def read_text(content: bytes, name: str, options: Options) -> tuple[str, list[str]]:
+    text, guessed = decode(content, name, options.encoding)
+    note = f"The file is not Unicode; it was read as {guessed} (see --encoding)."
+    return text, [note] if guessed else []
+
+
+def page_of(
+    lines: Lines, name: str, options: Options, notes: list[str], known: str | None = None
+) -> Page:
+    """``known`` is the delimiter, if other lines of the file have shown it."""
+    rows, delimiter = split(lines, name, known or options.delimiter)
+    rows, comments = sort_out(rows, lines, delimiter, name, options.hash_rows)
+    return Page(name, rows, delimiter, lines, comments, notes, {})
+
+
+def sheet_of(
+    page: Page, options: Options, finder: HeaderFinder | None = None, wanted: Collection[str] = ()
+) -> Sheet:
+    """The table on a page. ``wanted`` holds names that the user has given for its columns."""
+    name, rows, spaced = page.name, page.rows, page.delimiter.startswith(" ")
     if not rows:
         raise FileError(name, "the file is empty")
-    start = _find_header(rows, is_header, delimiter, name)
-    header, body = rows[start], [row for row in rows[start + 1 :] if row.cells != rows[start].cells]
-    while len(header.cells) > 1 and body and _is_remark(body[-1], header):
-        notes.append(f"Line {body.pop().line}, below the table, was taken for a remark.")
+    if options.header == 0:
+        rows = [Row(0, [str(k + 1) for k in range(usual_width(rows))]), *rows]
+    if options.header is None:
+        start = finder(rows[:MAX_TITLE_ROWS]) if finder else None
+        start = find_header(rows, name, wanted) if start is None else start
+    elif (start := next((k for k, r in enumerate(rows) if r.line == options.header), None)) is None:
+        raise FileError(f"{name}, line {options.header}", "there is no header on this line")
+    header, below = rows[start], rows[start + 1 :]
+    if _lacks_corner(page, header, below):
+        # pandas prints the name of its index on a line of its own.
+        corner = below.pop(0).cells if spaced and len(below[0].cells) == 1 else [""]
+        below = [row for row in below if row.cells != header.cells]
+        header = Row(header.line, corner + header.cells)
+    body, passed = trimmed(rows[:start], header, below, spaced)
+    refuse_gaps(name, header, body, {line: page.lines[line] for line in page.comments})
     if not body:
         raise FileError(f"{name}, line {header.line}", "there are no rows below this header")
-    return Sheet(name, *_rectangle(header, body, name), delimiter, decimal, notes)
+    if spaced and options.header != 0 and any(len(r.cells) != len(header.cells) for r in body):
+        header, *body = _realigned(page, [header, *body])
+    passed = dict(sorted((dict.fromkeys(page.comments, "a comment") | passed).items()))
+    return Sheet(
+        name,
+        *_rectangle(header, body, name),
+        page.delimiter,
+        options.decimal,
+        list(page.notes),
+        passed,
+        rows[:start],
+        page.displayed,
+    )
 
 
-def folded(name: str) -> str:
-    """A name without the differences of case, spacing and Unicode form that people do not see."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def _find_header(
-    rows: list[Row], is_header: Callable[[Sequence[str]], bool] | None, delimiter: str, name: str
-) -> int:
-    width = usual_width([row for row in rows if len(row.cells) > 1] or rows)
-    top = [row.cells for row in rows[:_MAX_TITLE_ROWS]]
-    found = next((k for k, cells in enumerate(top) if is_header and is_header(cells)), None)
-    if found is None:
-        # A title fills few of the columns. A header may leave out the first, above the row names.
-        filled = [sum(map(bool, cells[1:])) + 1 for cells in top]
-        full = [k for k, count in enumerate(filled) if 2 * count > median_high(filled)]
-        words = list(takewhile(lambda k: not any(map(readings, top[k])), full))
-        # Words that repeat in their row are units, and those that repeat below are data. Both are
-        # then refused by their line.
-        names = [k for k in words if _could_be_names(top[k], top[k + 1 :])]
-        found = names[-1] if names else full[0]
-        if not words and not _differs_from_data(rows[found:]):
-            raise FileError(
-                f"{name}, line {rows[found].line}",
-                "the first row of the table must name its columns, but it looks like data",
-            )
-    if delimiter.isspace() and len(rows[found].cells) == width - 1:
-        rows[found].cells.insert(0, "")  # Nothing marks the empty corner above the row names.
-    return found
-
-
-def _could_be_names(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    filled = [cell for cell in cells if cell]
-    if len(set(filled)) < len(filled) or any(map(is_empty, filled)):
+def _lacks_corner(page: Page, header: Row, below: list[Row]) -> bool:
+    """Whether the rows start with names of their own, for which the header has no cell."""
+    width = len(header.cells) + 1
+    if usual_width([row for row in below if len(row.cells) > 1]) != width:
         return False
-    others = (row for row in below if row != cells)
-    return not any(a and a == b for row in others for a, b in zip(cells, row, strict=False))
+    if page.delimiter.isspace():
+        return page.delimiter != "\t" or any(row.cells[-1] for row in below)
+    # R writes them so, in quotes. Otherwise the extra cell may come from a decimal comma.
+    rows = [row for row in below if len(row.cells) == width]
+    names = [row.cells[0] for row in rows]
+    if len(set(names)) < len(names) or not any(row.cells[-1] for row in rows):
+        return False
+    quoted = all(page.lines.get(row.line, "").startswith('"') for row in rows)
+    counted = names == [str(row.line - header.line) for row in rows]
+    return quoted or (counted and any("." in cell for row in rows for cell in row.cells))
 
 
-def _differs_from_data(rows: Sequence[Row]) -> bool:
-    """Whether the first row has a word, or nothing, above a number."""
-    below = rows[1].cells if len(rows) > 1 else []
-    return any(readings(b) and not readings(a) for a, b in zip(rows[0].cells, below, strict=False))
-
-
-def _is_remark(row: Row, header: Row) -> bool:
-    """A line of prose, and not a row that was cut short."""
-    first, *others = row.cells
-    sentence = first[:1].isalpha() and (" " in first or first.endswith(":"))
-    prose = sentence or first.startswith(("*", "†", "#", "("))
-    tabular = len(row.cells) == len(header.cells) and any(others)
-    return prose and not tabular
+def _realigned(page: Page, rows: list[Row]) -> list[Row]:
+    """The rows cut by position, if their columns are aligned under the header's names."""
+    lines = {row.line: page.lines[row.line] for row in rows}
+    cut = by_gutters(lines)
+    names = [[word for word in table[0].cells if word] for table in (rows, cut)]
+    aligned = any("  " in line for line in lines.values()) and all(cut[0].cells[1:])
+    return cut if aligned and names[0] == names[1] else rows
 
 
 def _rectangle(header: Row, body: list[Row], name: str) -> tuple[Row, list[Row]]:
@@ -143,9 +192,10 @@ def _rectangle(header: Row, body: list[Row], name: str) -> tuple[Row, list[Row]]
             hint = (
                 "write a dash for an empty cell" if short else "quote cells that hold the delimiter"
             )
+            used = max(k for k, cell in enumerate(row.cells) if cell) + 1
             raise FileError(
                 f"{name}, line {row.line}, column {min(len(row.cells), width) + 1}",
-                f"the row has {len(row.cells)} cells, but the header on line {header.line} has "
-                f"{width}; {hint}",
+                f"the row has {len(row.cells) if short else used} cells, but the header on line "
+                f"{header.line} has {width}; {hint}",
             )
     return Row(header.line, header.cells[:width]), [Row(r.line, r.cells[:width]) for r in body]

@@ -1,24 +1,18 @@
-"""From a file to its text, or to the cells of a spreadsheet."""
+"""From a file to its bytes and its text."""
 
 import codecs
-import io
 import os
 import re
 import sys
-import warnings
-import zipfile
-from decimal import Decimal
-from typing import IO, Any, TypeAlias
+from typing import IO, TypeAlias
 
 from ..numeric.convert import show
 
 #: A path, "-" for standard input, or an open file.
 Source: TypeAlias = str | os.PathLike | IO
 
-MAX_BYTES = 64 << 20
-MAX_CELLS = 10_000_000
-#: A workbook is compressed XML, several times larger than the same table as text.
-_MAX_UNPACKED_BYTES = 8 * MAX_BYTES
+#: Reading takes several times a file's size in memory.
+MAX_BYTES = 1 << 30
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,6 +25,10 @@ _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a protected one",
     b"%PDF": "a PDF file",
     b"\x1f\x8b": "compressed with gzip",
+    b"PAR1": "a Parquet file",
+    b"$FL2": "an SPSS file",
+    b"<stata_dta>": "a Stata file",
+    b"ARROW1": "an Arrow file",
 }
 _CODE_PAGES = [*(f"cp{n}" for n in range(1250, 1259)), "cp874", "cp932", "cp949", "cp950", "gbk"]
 
@@ -67,10 +65,6 @@ def read_bytes(source: Source) -> bytes:
     if len(content) > MAX_BYTES:
         raise FileError(name_of(source), f"a file must be at most {MAX_BYTES >> 20} MB")
     return codecs.BOM_UTF8 + content.encode() if isinstance(content, str) else content
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
 
 
 def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str | None]:
@@ -114,62 +108,3 @@ def _code_page(content: bytes) -> str:
 
     best = from_bytes(content[:100_000], cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
-
-
-def read_workbook(content: bytes, name: str, sheet: str | None) -> list[list[str]]:
-    """The cells of one sheet as text. Without a name, there must be just one that is not empty."""
-    try:
-        import openpyxl
-    except ImportError as error:
-        raise ImportError(
-            "reading .xlsx files needs openpyxl: install neardist with its 'data' extra, "
-            "or run pip install openpyxl"
-        ) from error
-    try:
-        packed = zipfile.ZipFile(io.BytesIO(content))
-        if sum(member.file_size for member in packed.infolist()) > _MAX_UNPACKED_BYTES:
-            raise FileError(name, f"it unpacks to more than {_MAX_UNPACKED_BYTES >> 20} MB")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They are about styles.
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            chosen = [
-                s for s in book.worksheets if sheet is None or s.title.lower() == sheet.lower()
-            ]
-            sheets = {s.title: rows for s in chosen if any(map(any, rows := _cells(s, name)))}
-    except FileError:
-        raise
-    except Exception as error:  # A damaged archive fails in the ways of zip, XML and openpyxl.
-        raise FileError(
-            name, "this is not a readable .xlsx workbook; save it as .xlsx or CSV"
-        ) from error
-    if len(sheets) == 1:
-        return sheets.popitem()[1]
-    if sheet is None and not sheets:
-        return []
-    titles = ", ".join(map(show, sheets or book.sheetnames))
-    raise FileError(name, f"choose a sheet that holds a table with --sheet; there are {titles}")
-
-
-def _cells(sheet: Any, name: str) -> list[list[str]]:
-    sheet.reset_dimensions()  # Some programs write wrong ones.
-    rows, count = [], 0
-    for row in sheet.iter_rows():
-        rows.append([_shown(cell) for cell in row])
-        if (count := count + len(row) + 1) > MAX_CELLS:
-            raise FileError(name, f"a sheet must have at most {MAX_CELLS:,} cells")
-    return rows
-
-
-def _shown(cell: Any) -> str:
-    """A cell's value, with the trailing zeros that its format shows. No digit is cut."""
-    value = cell.value
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value)
-    number = Decimal(repr(value))
-    if pattern := re.search(r"\.(0+)(E|%)?", cell.number_format or "", re.IGNORECASE):
-        places = len(pattern[1]) + {"": 0, "%": 2}.get(pattern[2] or "", -number.adjusted())
-        sign, digits, exponent = number.as_tuple()
-        if (zeros := places + int(exponent)) > 0:
-            number = Decimal((sign, digits + (0,) * zeros, -places))
-    # Written with an exponent, 1.234 cannot be taken for a thousand and more.
-    return f"{number:e}" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", str(number)) else str(number)

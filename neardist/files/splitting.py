@@ -3,11 +3,15 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple, TypeAlias
 
+from .numerals import is_number
 from .source import FileError
+
+#: Lines of text by their numbers, in order. A large file gives only some.
+Lines: TypeAlias = Mapping[int, str]
 
 #: In order of preference. Two spaces stand for aligned columns, whose cells may hold single ones.
 DELIMITERS = {
@@ -19,9 +23,11 @@ DELIMITERS = {
     "space": " ",
 }
 
-#: The delimiter is judged on these many lines.
+#: The delimiter is judged on these many lines, or on fewer that have these many characters.
 _SAMPLE_LINES = 400
-_RULE = re.compile(r"[\s|+:]*[-=_─]{3}[-=_─\s|+:]*")
+_SAMPLE_CHARACTERS = 200_000
+_LEAST_SAMPLE_LINES = 5
+_RULE = re.compile(r"(?=.*[-=_─═╌]{3})[-=_─═╌\s|+:┌├╞└┬┴┼╪┐┤╡┘]+")
 
 
 class Row(NamedTuple):
@@ -29,19 +35,26 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def split(text: str, name: str, delimiter: str | None) -> tuple[list[Row], str]:
+def lines_of(text: str) -> dict[int, str]:
+    """The lines, with the frames of polars' and R's printed matrices made plain."""
+    if "┆" in text:
+        text = re.sub("[│┆]", "|", text)
+    if re.search(r"^ *\[1,\] ", text, re.MULTILINE):
+        text = re.sub(r"\[,(\d+)\]", r"  V\1", re.sub(r"\[(\d+),\]", r"\1   ", text))
+    return dict(enumerate(re.split(r"\r*\n|\r", text.replace("\f", "")), 1))
+
+
+def split(lines: Lines, name: str, delimiter: str | None) -> tuple[list[Row], str]:
     """The rows that are not blank, comments or rules; and the delimiter."""
-    lines = re.split(r"\r*\n|\r", text)
-    if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE):  # Excel's hint
-        lines[0], delimiter = "", delimiter or declared[1]
-    delimiter = delimiter or _detect(lines[:_SAMPLE_LINES])
-    rows = list(_rows(lines, delimiter))
-    for row in rows:
-        if not row.cells:
-            raise FileError(
-                f"{name}, line {row.line}",
-                "a quotation mark is not closed or is out of place, or a cell is far too long",
-            )
+    if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[1], re.IGNORECASE):  # Excel's hint
+        lines, delimiter = {**lines, 1: ""}, delimiter or declared[1]
+    delimiter = delimiter or _detect(_sample(lines))
+    rows = list(rows_of(lines, delimiter))
+    if rows and not rows[-1].cells:
+        raise FileError(
+            f"{name}, line {rows[-1].line}",
+            "a quotation mark is not closed or is out of place, or a cell is far too long",
+        )
     return rows, delimiter
 
 
@@ -51,11 +64,66 @@ def usual_width(rows: Sequence[Row]) -> int:
     return max(counts, key=lambda width: (counts[width], width), default=0)
 
 
-def _detect(lines: Sequence[str]) -> str:
+def is_comment(line: str) -> bool:
+    return line.startswith(("# ", "##")) or line == "#"
+
+
+def rows_of(lines: Lines, delimiter: str) -> Iterator[Row]:
+    """A row that cannot be split has no cells, and ends the text."""
+    numbers, texts = list(lines), list(lines.values())
+    if delimiter.startswith(" "):
+        texts = [line.replace("\t", "  ").strip() for line in texts]
+    texts = ["" if _is_decoration(line) else line for line in texts]
+    if delimiter == "  ":
+        texts, delimiter = [re.sub(r"  +", "\t", line) for line in texts], "\t"
+    kept = (_tightened(line, delimiter) + "\n" for line in texts)
+    reader = csv.reader(kept, delimiter=delimiter, skipinitialspace=True, strict=True)
+    start = 0
+    try:
+        for cells in reader:
+            if any(stripped := [cell.strip() for cell in cells]):
+                yield Row(numbers[start], stripped)
+            start = reader.line_num
+    except csv.Error:
+        yield Row(numbers[start], [])
+
+
+def by_gutters(lines: Lines) -> list[Row]:
+    """Aligned columns, cut where every line has a space. A cell may be blank or hold spaces.
+
+    The first line is the header. Words with no name above them belong to the words beside them.
+    """
+    header, *body = texts = [line.expandtabs() for line in lines.values()]
+    inked = {k for line in texts for k, sign in enumerate(line) if not sign.isspace()}
+    starts = sorted(k for k in inked if k - 1 not in inked)
+    pieces = [slice(a, b) for a, b in zip(starts, [*starts[1:], None], strict=True)]
+    named = [bool(header[piece].strip()) for piece in pieces]
+    words = [not any(is_number(line[piece].strip()) for line in body) for piece in pieces]
+    cuts = [
+        start
+        for k, start in enumerate(starts)
+        if not (k and words[k - 1] and words[k] and start - 2 in inked) or all(named[k - 1 : k + 1])
+    ]
+    pieces = [slice(a, b) for a, b in zip(cuts, [*cuts[1:], None], strict=True)]
+    return [Row(n, [line[p].strip() for p in pieces]) for n, line in zip(lines, texts, strict=True)]
+
+
+def _sample(lines: Lines) -> Lines:
+    sample: dict[int, str] = {}
+    size = 0
+    for number, line in lines.items():
+        full = size > _SAMPLE_CHARACTERS and len(sample) >= _LEAST_SAMPLE_LINES
+        if full or len(sample) == _SAMPLE_LINES:
+            break
+        sample[number], size = line, size + len(line)
+    return sample
+
+
+def _detect(lines: Lines) -> str:
     """The delimiter whose even rows begin first. A wrong one does not fit the header."""
-    best: tuple[float, str] = (float("inf"), ",")
+    first_lines, tables = {}, {}
     for delimiter in DELIMITERS.values():
-        rows = list(_rows(lines, delimiter))
+        tables[delimiter] = rows = list(rows_of(lines, delimiter))
         wide = [row for row in rows if len(row.cells) > 1]
         width = usual_width(wide)
         if delimiter.isspace() and any(c[-1:] in (",", ";") for r in wide[-3:] for c in r.cells):
@@ -63,31 +131,38 @@ def _detect(lines: Sequence[str]) -> str:
         pairs = (a for a, b in pairwise(rows) if len(a.cells) == len(b.cells) == width)
         first = next(pairs, wide[0] if wide else None)
         if first and 2 * len(wide) > sum(row.line >= first.line for row in rows):
-            best = min(best, (first.line, delimiter), key=lambda candidate: candidate[0])
-    return best[1]
+            first_lines[delimiter] = first.line
+    best = min(first_lines, key=first_lines.__getitem__, default=",")
+    if best == "  " and " " in first_lines and _is_tight(lines, tables["  "], tables[" "]):
+        return " "
+    return best
 
 
-def _rows(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
-    """A row that cannot be split has no cells, and ends the text."""
-    spaced = delimiter.startswith(" ")
-    if spaced:
-        lines = [line.replace("\t", "  ").strip() for line in lines]
-    if delimiter == "  ":
-        lines, delimiter = [re.sub(r"  +", "\t", line) for line in lines], "\t"
-    kept = ("\n" if _is_decoration(line) else _tightened(line, delimiter) + "\n" for line in lines)
-    reader = csv.reader(kept, delimiter=delimiter, skipinitialspace=True, strict=True)
-    start = 1
-    try:
-        for cells in reader:
-            if any(stripped := [cell.strip() for cell in cells]):
-                yield Row(start, stripped)
-            start = reader.line_num + 1
-    except csv.Error:
-        yield Row(start, [])
+def _is_tight(lines: Lines, aligned: list[Row], spaced: list[Row]) -> bool:
+    """Whether single spaces part the columns too, as they do at R's widest cells."""
+    run, other = _even_run(aligned), _even_run(spaced)
+    if len(other) > len(run):
+        return True
+    # A listing numbers its rows, under an indented header that has no cell above those numbers.
+    above = [row for row in spaced if row.line < run[0].line][-1:]
+    if not (
+        above and lines[above[0].line][0] == " " and run[0].cells[0].partition(" ")[0].isdigit()
+    ):
+        return False
+    names = len(above[0].cells)
+    if not run[0].cells[0].isdigit():
+        return names == len(other[0].cells) - 1
+    return names == len(run[0].cells) - 1 and above[0] not in aligned
+
+
+def _even_run(rows: list[Row]) -> list[Row]:
+    """The longest run of equally wide rows."""
+    runs = (list(run) for _, run in groupby(rows, lambda row: len(row.cells)))
+    return max(runs, key=lambda run: len(run) * (len(run[0].cells) > 1))
 
 
 def _is_decoration(line: str) -> bool:
-    return line.startswith(("# ", "##", "```")) or line == "#" or bool(_RULE.fullmatch(line))
+    return is_comment(line) or line.startswith("```") or bool(_RULE.fullmatch(line))
 
 
 def _tightened(line: str, delimiter: str) -> str:

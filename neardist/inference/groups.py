@@ -4,10 +4,11 @@
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 from gmpy2 import mpq
 
+from ..data.containers import Data
+from ..data.selection import Groups, Names
 from ..numeric.convert import show
 from ..statistics.box_m import BoxM
 from ..statistics.equal_populations import EqualPopulations
@@ -18,10 +19,10 @@ from .samples import read_sample
 
 
 def equal_covariances_test(
-    x: Any,
-    groups: Any = None,
+    x: Data,
+    groups: Groups = None,
     *,
-    columns: Sequence[Any] | None = None,
+    columns: Names = None,
     n: Sequence[int] | None = None,
     drop_missing: bool = False,
     dps: int | None = None,
@@ -44,10 +45,10 @@ def equal_covariances_test(
 
 
 def equal_populations_test(
-    x: Any,
-    groups: Any,
+    x: Data,
+    groups: Groups,
     *,
-    columns: Sequence[Any] | None = None,
+    columns: Names = None,
     drop_missing: bool = False,
     dps: int | None = None,
 ) -> Result:
@@ -64,11 +65,11 @@ def equal_populations_test(
 
 
 def larger_covariance_test(
-    x: Any,
-    groups: Any = None,
+    x: Data,
+    groups: Groups = None,
     *,
-    larger: Any,
-    columns: Sequence[Any] | None = None,
+    larger: object,
+    columns: Names = None,
     n: Sequence[int] | None = None,
     drop_missing: bool = False,
     dps: int | None = None,

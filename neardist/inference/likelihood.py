@@ -59,6 +59,7 @@ def likelihood_ratio_test(
         _upper_tail(asymptotic(law, method), w, target),
         prec_to_dps(target),
         groups={g.label: g.scatter.n for g in sample.groups if len(sample.groups) > 1},
+        account=sample.account,
     )
 
 

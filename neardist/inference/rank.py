@@ -1,20 +1,31 @@
-"""The refusal of constant and dependent columns, by name."""
+"""The refusal of constant and dependent columns, by name.
 
-from bisect import bisect_left
-from collections.abc import Sequence
+The sums of squares and products are exact. So a column counts as dependent only if what the others
+leave of it is no more than the rounding with which the data were saved.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, fmpq_mat
+from flint import arb, fmpq, fmpq_mat
 
+from ..data.table import shown_name
 from ..numeric.precision import working
-from .frames import shown_name
 from .scatter import submatrix
 
 #: Rounding in a few operations can leave this many times the rounding of one number.
 _NOISE = 4
-#: Eigenvalues of a correlation matrix that are larger than this are certain in double precision.
-_CLEAR = 1e-10
+#: A share of a column's variance that is larger than this is certain in double precision.
+_CLEAR = 1e-9
+#: Decimals hide a dependence only if a column varies this much more than their rounding does.
+#: Ratings from 1 to 5 stay below 25, however well they agree.
+_FINE = 100
+#: And only if columns that do not depend on each other would fit so well less often than this.
+_CHANCE = 1e-6
+#: Shares add to a total that is at least these many times their last place.
+_LEAST_TOTAL = 90
 
 
 class Variable(NamedTuple):
@@ -22,55 +33,141 @@ class Variable(NamedTuple):
     #: The root of the sum of its squares about 0, which its rounding errors are relative to.
     size: arb
     rounding: float
+    #: Its last decimal place; 0 if it has none.
+    step: arb
 
 
-def require_full_rank(matrix: fmpq_mat, variables: Sequence[Variable], where: str = "") -> None:
-    """Refuse the first column that the earlier ones give, exactly or to within their rounding.
+class _Regression(NamedTuple):
+    """Of a column on those before it, with all scaled to a unit sum of squares."""
 
-    ``matrix`` holds exact sums of squares and products. So a column counts as dependent only if
-    what is left of it is no more than the rounding with which the data were stored.
-    """
-    count = len(variables)
+    slopes: np.ndarray
+    left: arb
+
+
+def combined(name: str, variables: Sequence[Variable], weights: Sequence[fmpq | int]) -> Variable:
+    """A linear combination of variables."""
+    with working(64):
+        pairs = [(v, abs(arb(weight))) for v, weight in zip(variables, weights, strict=True)]
+        size = sum((v.size * weight for v, weight in pairs), arb(0))
+        step = sum(((_inexact_step(v) * weight) ** 2 for v, weight in pairs), arb(0)).sqrt()
+    return Variable(name, size, max(v.rounding for v in variables), step)
+
+
+def require_full_rank(
+    matrix: fmpq_mat, variables: Sequence[Variable], df: int, where: str = ""
+) -> None:
+    """Refuse the first column that the earlier ones give, exactly or to within their rounding."""
     with working(64):
         for k, variable in enumerate(variables):
             if not arb(matrix[k, k]) > (_NOISE * variable.rounding * variable.size) ** 2:
                 raise ValueError(f"column {shown_name(variable.name)} is constant{where}")
-        spreads = [arb(matrix[k, k]).sqrt() for k in range(count)]
-        correlations = np.array(
-            [
-                [float(matrix[i, j] / spreads[i] / spreads[j]) for j in range(count)]
-                for i in range(count)
-            ]
-        )
-        noise = max(v.rounding for v in variables) * _NOISE
-        floor = _CLEAR + sum(
-            float((noise * v.size / s) ** 2) for v, s in zip(variables, spreads, strict=True)
-        )
+        spreads = [arb(matrix[k, k]).sqrt() for k in range(len(variables))]
+        # In the scaled columns: how far binary rounding reaches, and the noise of the decimals.
+        pairs = list(zip(variables, spreads, strict=True))
+        reach = [v.size / spread for v, spread in pairs]
+        noise = np.array([float((_inexact_step(v) / spread) ** 2 / 12) for v, spread in pairs])
+        for k, (slopes, left) in enumerate(_regressions(matrix, spreads), 1):
+            involved = np.flatnonzero(np.abs(slopes) > 1e-8).tolist()
+            blur = arb(0)
+            if rounding := max(variables[j].rounding for j in [*involved, k]):
+                size = reach[k] + sum(abs(float(slopes[j])) * reach[j] for j in involved)
+                blur = (_NOISE * rounding * size) ** 2
+            variance = float(noise[k] + slopes**2 @ noise[:k])
+            if left < 0 and not -left < blur:
+                name = shown_name(variables[k].name)
+                rounded = ", to within its rounding" * _is_hidden(-left, variance, df, k)
+                raise ValueError(
+                    f"the matrix is not positive definite{where}, from column {name} on"
+                    + (": that column depends on the others" + rounded) * bool(rounded)
+                )
+            if not left > blur:
+                raise _dependent(variables, involved, k, where)
+            if _is_hidden(left, variance, df, k):
+                clear = np.flatnonzero(slopes**2 > 10 * variance * df).tolist()
+                raise _dependent(variables, clear or involved, k, f"{where}, up to rounding")
+            scaled = (
+                [float(slopes[j] * spreads[k] / spreads[j]) for j in involved] if left < 0.5 else []
+            )
+            if _are_shares(
+                matrix,
+                variables,
+                parts := [j for j, b in zip(involved, scaled, strict=False) if -1.5 < b < -0.5],
+                k,
+                df,
+            ):
+                raise _dependent(
+                    variables, parts, k, f"{where}: their sum is constant up to rounding"
+                )
 
-        def doubtful(k: int) -> bool:
-            return not np.linalg.eigvalsh(correlations[: k + 1, : k + 1])[0] > floor
 
-        start = bisect_left(range(count), True, key=doubtful) if doubtful(count - 1) else count
-        for k in range(max(start, 1), count):
-            _check_column(matrix, variables, spreads, k, where)
+def _inexact_step(variable: Variable) -> arb:
+    """Whole numbers are counts or codes more often than rounded."""
+    return variable.step if variable.step < 1 else arb(0)
 
 
-def _check_column(
-    matrix: fmpq_mat, variables: Sequence[Variable], spreads: Sequence[arb], k: int, where: str
-) -> None:
-    earlier = range(k)
-    slopes = submatrix(matrix, earlier, earlier).solve(submatrix(matrix, earlier, [k]))
-    left = matrix[k, k] - (submatrix(matrix, [k], earlier) * slopes)[0, 0]
-    involved = [j for j in earlier if abs(slopes[j, 0] * spreads[j]) > spreads[k] / 10**8]
-    size = variables[k].size + sum(abs(slopes[j, 0] * variables[j].size) for j in involved)
-    rounding = max(variables[j].rounding for j in [*involved, k])
-    if not arb(left) > (_NOISE * rounding * size) ** 2:
-        name, others = (
-            shown_name(variables[k].name),
-            (shown_name(variables[j].name) for j in involved),
-        )
-        if left < 0 and not arb(-left) < (_NOISE * rounding * size) ** 2:
-            raise ValueError(f"the matrix is not positive definite{where}, from column {name} on")
-        raise ValueError(
-            f"column {name} depends linearly on {', '.join(others)}{where}; leave one of them out"
-        )
+def _rounding_explains(left: float, variance: float, df: int) -> bool:
+    """Rounding leaves ``variance · df`` on average, and very seldom more than this."""
+    return left <= variance * (2 * df + 10)
+
+
+def _is_hidden(left: arb, variance: float, df: int, fitted: int) -> bool:
+    if not 0 < variance * df < 1 / _FINE or not _rounding_explains(
+        float(left), variance, df - fitted
+    ):
+        return False
+    # The share that independent columns leave has a Beta law, with about this lower tail.
+    a, b = (df - fitted) / 2, fitted / 2
+    if a <= 0 or a > 1e9:
+        return a > 0
+    front = math.lgamma(a + b) - math.lgamma(a + 1) - math.lgamma(b)
+    return front + a * math.log(min(1.0, variance * (2 * (df - fitted) + 10))) < math.log(_CHANCE)
+
+
+def _are_shares(
+    matrix: fmpq_mat, variables: Sequence[Variable], others: list[int], k: int, df: int
+) -> bool:
+    """Whether a column and some others have a constant sum, which even few rows can show."""
+    parts = [*others, k]
+    steps = [variables[j].step for j in parts]
+    if not others or not all(step > 0 for step in steps):
+        return False
+    variance = sum(step**2 for step in steps) / 12
+    left = arb(sum((matrix[i, j] for i in parts for j in parts), fmpq(0)))
+    apart = arb(sum((matrix[j, j] for j in parts), fmpq(0)))
+    total = sum(variables[j].size for j in parts) / arb(df + 1).sqrt()
+    if not (
+        _rounding_explains(float(left / variance), 1, df)
+        and total > _LEAST_TOTAL * max(steps, key=float)
+    ):
+        return False
+    ratio = float(variance * df / apart)
+    return ratio < 1 / 10 and (not ratio or df / 2 * math.log(ratio) < math.log(_CHANCE) / 2)
+
+
+def _regressions(matrix: fmpq_mat, spreads: Sequence[arb]) -> Iterator[_Regression]:
+    """For each column but the first; in doubles for as long as they are certain, then exactly."""
+    count = len(spreads)
+    inverse, certain = np.eye(count), True  # of the Cholesky factor
+    for k in range(1, count):
+        if certain:
+            correlations = [float(matrix[k, j] / spreads[k] / spreads[j]) for j in range(k)]
+            row = inverse[:k, :k] @ np.clip(correlations, -2, 2)
+            slopes, left = row @ inverse[:k, :k], 1 - row @ row
+            certain = left > _CLEAR * (1 + slopes @ slopes)
+        if certain:
+            inverse[k, : k + 1] = np.append(-slopes, 1) / left**0.5
+            yield _Regression(slopes, arb(float(left)))
+        else:
+            earlier = range(k)
+            exact = submatrix(matrix, earlier, earlier).solve(submatrix(matrix, earlier, [k]))
+            rest = matrix[k, k] - (submatrix(matrix, [k], earlier) * exact)[0, 0]
+            scaled = [float(exact[j, 0] * spreads[j] / spreads[k]) for j in earlier]
+            yield _Regression(np.clip(scaled, -1e100, 1e100), arb(rest / matrix[k, k]))
+
+
+def _dependent(variables: Sequence[Variable], others: list[int], k: int, how: str) -> ValueError:
+    names = ", ".join(shown_name(variables[j].name) for j in others)
+    return ValueError(
+        f"column {shown_name(variables[k].name)} depends linearly on {names}{how}; "
+        "leave one of them out"
+    )

@@ -7,6 +7,7 @@ from typing import Any
 
 import mpmath
 
+from ..data.account import Account, listed, listed_levels
 from ..files.writing import as_html, as_text, html_text, printable
 from ..laws.law import Law
 from ..numeric.convert import whole
@@ -18,6 +19,7 @@ _REPORT_DIGITS = 15
 #: A table of terms shows their laws only if all are this short.
 _SHORT_LAW = 50
 _APPROXIMATION_DIGITS = 4
+_NO_ACCOUNT = Account()
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +44,9 @@ class Result:
     exact: bool = True
     #: The size of each group, by its label.
     groups: Mapping[str, int] = field(default_factory=dict)
+    #: How the data were read: ``factors``, ``covariates``, ``left_out`` and ``notes``. A result
+    #: that release 0.1.0 pickled has none of its own, and finds this one in the class.
+    account: Account = _NO_ACCOUNT
 
     def __repr__(self) -> str:
         return self.report(_REPORT_DIGITS)
@@ -55,12 +60,14 @@ class Result:
 
     def record(self, digits: int) -> dict[str, Any]:
         """The fields for JSON, with numbers as text."""
-        fields = {name: getattr(self, name) for name in self.__dataclass_fields__ if name != "dps"}
+        names = [name for name in self.__dataclass_fields__ if name not in ("dps", "account")]
+        fields = {name: getattr(self, name) for name in names}
         numbers = ("statistic", "pvalue", "approximate_pvalue")
         return (
             fields
             | {name: self._text(fields[name], digits) for name in numbers}
             | {"law": repr(self.law)}
+            | self.account.record()
         )
 
     def _lines(self, digits: int) -> list[list[str]]:
@@ -78,9 +85,16 @@ class Result:
 
     def _sample_lines(self) -> list[list[str]]:
         dropped = f" (rows dropped for missing cells: {self.dropped})" if self.dropped else ""
-        groups = [f"{label} ({size})" for label, size in self.groups.items()]
-        lines = [["Variables", _listed(self.variables)], ["Observations", f"{self.n}{dropped}"]]
-        return [*lines, ["Groups", _listed(groups)]] if groups else lines
+        lines = [["Variables", listed(self.variables)], ["Observations", f"{self.n}{dropped}"]]
+        account = self.account
+        if self.groups and len(account.factors) == 1:
+            lines += [["Grouped by", name] for name in account.factors if name != "groups"]
+        else:
+            lines += [["Factor", f"{k}: {listed_levels(v)}"] for k, v in account.factors.items()]
+        lines += [["Groups", listed_levels(self.groups)]] * bool(self.groups)
+        lines += [["Covariates", ", ".join(account.covariates)]] * bool(account.covariates)
+        lines += [["Left out", str(entry)] for entry in account.left_out]
+        return lines + [["Note", note] for note in account.notes]
 
     def _text(self, value: mpmath.mpf, digits: int) -> str:
         return decimal_text(value, min(whole(digits, "digits", 1, MAX_DIGITS), self.dps))
@@ -140,7 +154,7 @@ class Results(Mapping[str, Result]):
     def record(self, digits: int) -> dict[str, Any]:
         """The fields for JSON, with numbers as text."""
         terms = {name: result.record(digits) for name, result in self.items()}
-        return {"hypothesis": self.hypothesis, "terms": terms}
+        return {"hypothesis": self.hypothesis, "terms": terms} | self._first.account.record()
 
     def chosen(self, term: str | None) -> "Result | Results":
         if term is None:
@@ -189,10 +203,6 @@ _ESTIMATED = (
     "An approximate p-value comes from a law whose weights are unknown variances, which were "
     "estimated under the hypothesis."
 )
-
-
-def _listed(items: Sequence[str]) -> str:
-    return ", ".join([*items[:11], "…"] if len(items) > 12 else items)
 
 
 def _factors(term: str) -> set[str]:

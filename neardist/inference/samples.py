@@ -1,24 +1,22 @@
-"""From a user's data to the checked matrices that the tests start from."""
+"""The checked sums of squares and products that the tests start from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import arb, fmpq_mat
 
+from ..data.account import Account
+from ..data.containers import Data
+from ..data.covariances import read_covariance
+from ..data.numbers import Numbers
+from ..data.selection import Dataset, Groups, Names, select
 from ..laws.parameters import MAX_COUNT
-from ..numeric.convert import exact, is_list, show, to_fmpq, whole
+from ..numeric.convert import ball, is_list, show, whole
 from ..numeric.precision import working
-from .columns import Column
-from .frames import Factor, Frame, as_frame
 from .rank import Variable, require_full_rank
 from .scatter import Scatter, scatter, scatters
-
-#: Determinants of this order take about a minute.
-MAX_COLUMNS = 500
-#: A covariance matrix may miss symmetry by this much, in correlations.
-_ASYMMETRY = 1e-12
 
 
 class Group(NamedTuple):
@@ -33,6 +31,7 @@ class Sample:
     variables: list[Variable]
     groups: list[Group]
     dropped: int = 0
+    account: Account = field(default_factory=Account)
 
     @property
     def p(self) -> int:
@@ -56,7 +55,8 @@ class Sample:
     def checked_pooled(self) -> fmpq_mat:
         require_observations(self.n, self.p, len(self.groups))
         matrix = self.pooled()
-        require_full_rank(matrix, self.variables, " within the groups" * (len(self.groups) > 1))
+        within = " within the groups" * (len(self.groups) > 1)
+        require_full_rank(matrix, self.variables, self.n - len(self.groups), within)
         return matrix
 
     def checked_groups(self) -> list[fmpq_mat]:
@@ -80,7 +80,7 @@ class Sample:
             v._replace(size=size)
             for v, size in zip(self.variables, _sizes(group.scatter.products), strict=True)
         ]
-        require_full_rank(matrix, variables, f" in group {show(group.label)}")
+        require_full_rank(matrix, variables, group.scatter.n - 1, f" in group {show(group.label)}")
         return matrix
 
 
@@ -90,69 +90,44 @@ def require_observations(n: int, p: int, fitted: int) -> None:
         raise ValueError(f"too few observations: {p} variables{means} need {p + fitted}; got {n}")
 
 
-def variables_of(columns: Sequence[Column], products: fmpq_mat) -> list[Variable]:
-    return [
-        Variable(c.name, size, c.rounding)
-        for c, size in zip(columns, _sizes(products), strict=True)
-    ]
-
-
 def read_sample(
-    x: Any,
-    groups: Any = None,
-    columns: Sequence[Any] | None = None,
-    n: Any = None,
+    x: Data,
+    groups: Groups = None,
+    columns: Names = None,
+    n: int | Sequence[int] | None = None,
     drop_missing: bool = False,
     name: str = "x",
 ) -> Sample:
     """The data's columns, split by groups. With ``n``, x holds one or more covariance matrices."""
-    if n is not None:
-        if groups is not None:
-            raise TypeError("groups has no use with covariance matrices; give a list for n")
-        return (
-            _from_covariances(x, n, columns) if is_list(n) else _from_covariances([x], [n], columns)
-        )
-    frame, grouping = _with_groups(as_frame(x, name), groups)
-    chosen = choose_columns(frame, columns, grouping)
-    frame = frame.complete([*chosen, *grouping], drop_missing)
-    numbers = [frame.numbers(k) for k in chosen]
-    if grouping:
-        factor = reduce(Factor.crossed, map(frame.factor, grouping))
-        require_observations(len(frame), 1, len(factor.labels))
-        split = list(map(Group, factor.labels, scatters(numbers, factor.members())))
+    if n is None:
+        return sample_of(select(x, groups, columns, drop_missing, name))
+    if groups is not None:
+        raise TypeError("groups has no use with covariance matrices; give a list for n")
+    if not (isinstance(n, Iterable) and is_list(n)):
+        return _from_covariances([x], [n], columns)
+    if not isinstance(x, Iterable):
+        raise TypeError(f"with a list for n, x must be a list of matrices; got {show(x)}")
+    return _from_covariances(list(x), list(n), columns)
+
+
+def sample_of(data: Dataset, grouped: bool = True) -> Sample:
+    """The sums in each combination of the factors, or in all rows together."""
+    if grouped and data.factors:
+        cells = data.cells()
+        require_observations(len(data), 1, len(cells.labels))
+        groups = list(map(Group, cells.labels, scatters(data.variables, cells.members())))
     else:
-        split = [Group("", scatter(numbers))]
-    products = reduce(Scatter.plus, (group.scatter for group in split)).products
-    return Sample(variables_of(numbers, products), split, frame.dropped)
+        groups = [Group("", scatter(data.variables))]
+    total = reduce(Scatter.plus, (group.scatter for group in groups))
+    return Sample(variables_of(data.variables, total), groups, data.dropped, data.account)
 
 
-def choose_columns(frame: Frame, columns: Sequence[Any] | None, others: Sequence[int]) -> list[int]:
-    if columns is None:
-        chosen = [k for k in range(len(frame.names)) if k not in others]
-    else:
-        chosen = [frame.find(column) for column in (columns if is_list(columns) else [columns])]
-    for place, k in enumerate(chosen):
-        if k in others or k in chosen[:place]:
-            raise ValueError(f"column {show(frame.names[k])} is used twice")
-    if not 0 < len(chosen) <= MAX_COLUMNS:
-        raise ValueError(f"the test needs between 1 and {MAX_COLUMNS} columns; got {len(chosen)}")
-    return chosen
-
-
-def _with_groups(frame: Frame, groups: Any) -> tuple[Frame, list[int]]:
-    """``groups`` is a column's name, a list of such names, or a label for each row."""
-    if groups is None:
-        return frame, []
-    if isinstance(groups, str):
-        return frame, [frame.find(groups)]
-    if not is_list(groups):
-        raise TypeError(
-            f"groups must be a label for each row, or a column's name; got {show(groups)}"
-        )
-    few = isinstance(groups, list | tuple) and 0 < len(groups) < min(len(frame), len(frame.names))
-    if few and all(isinstance(name, str) for name in groups):
-        return frame, [frame.find(name) for name in groups]
-    return frame.with_column("groups", groups), [len(frame.names)]
+def variables_of(columns: Sequence[Numbers], total: Scatter) -> list[Variable]:
+    with working(64):
+        return [
+            Variable(c.name, size, c.rounding, ball(c.step))
+            for c, size in zip(columns, _sizes(total.products), strict=True)
+        ]
 
 
 def _sizes(products: fmpq_mat) -> list[arb]:
@@ -160,44 +135,27 @@ def _sizes(products: fmpq_mat) -> list[arb]:
         return [abs(arb(products[k, k])).sqrt() for k in range(products.nrows())]
 
 
-def _from_covariances(matrices: Any, counts: Any, columns: Sequence[Any] | None) -> Sample:
-    matrices, counts = list(matrices), [whole(n, "n", 2, MAX_COUNT) for n in counts]
-    if len(matrices) != len(counts):
+def _from_covariances(matrices: list[Data], counts: list[object], columns: Names) -> Sample:
+    sizes = [whole(n, "n", 2, MAX_COUNT) for n in counts]
+    if len(matrices) != len(sizes) or not sizes:
         raise ValueError(
-            f"n must have one entry for each of the {len(matrices)} matrices; got {len(counts)}"
+            f"n must have one entry for each matrix; got {len(sizes)} for {len(matrices)} matrices"
         )
-    groups, headers = [], set()
-    for number, (given, n) in enumerate(zip(matrices, counts, strict=True), 1):
-        frame = as_frame(given, "the covariance matrix")
-        if len(frame) != len(frame.names):
-            raise ValueError(
-                f"with n given, x must be a square covariance matrix; "
-                f"got {len(frame)} × {len(frame.names)}"
-            )
-        chosen = choose_columns(frame, columns, [])
-        read = [frame.complete(chosen, False).numbers(k).as_integers() for k in chosen]
-        matrix = _symmetric(
-            fmpq_mat([[to_fmpq(c.values[i] * c.unit) for c in read] for i in chosen])
-        )
-        groups.append(Group(str(number), Scatter(n, fmpq_mat(1, len(chosen)), matrix * (n - 1))))
-        headers.add(tuple(column.name for column in read))
-    if len(headers) > 1:
+    read = [read_covariance(matrix, columns) for matrix in matrices]
+    if any(other.names != read[0].names for other in read):
         raise ValueError("the covariance matrices must have the same columns")
-    # An error ε in a covariance is like one of √ε in the data.
-    rounding = max(column.rounding for column in read) ** 0.5
-    variables = variables_of(read, reduce(Scatter.plus, (g.scatter for g in groups)).products)
-    return Sample([v._replace(rounding=rounding) for v in variables], groups)
-
-
-def _symmetric(matrix: fmpq_mat) -> fmpq_mat:
-    tolerance = to_fmpq(exact(_ASYMMETRY)) ** 2
-    for i in range(matrix.nrows()):
-        if matrix[i, i] < 0:
-            raise ValueError(f"a variance must not be negative, but row {i + 1}'s is")
-        for j in range(i):
-            if (matrix[i, j] - matrix[j, i]) ** 2 > tolerance * matrix[i, i] * matrix[j, j]:
-                raise ValueError(
-                    f"a covariance matrix must be symmetric, but row {i + 1}, column {j + 1} "
-                    f"differs from row {j + 1}, column {i + 1}"
-                )
-    return (matrix + matrix.transpose()) / 2
+    groups = [
+        Group(str(k), Scatter(n, fmpq_mat(1, len(given.names)), given.matrix * (n - 1)))
+        for k, (given, n) in enumerate(zip(read, sizes, strict=True), 1)
+    ]
+    products = reduce(Scatter.plus, (group.scatter for group in groups)).products
+    # An error ε in a covariance is like one of √ε in the data. A last place d, which moves a
+    # variance by d/4 on average, is like a last place √(3d) there. Whole entries are exact.
+    rounding = max(given.rounding for given in read) ** 0.5
+    steps = [min(steps) for steps in zip(*(given.steps for given in read), strict=True)]
+    with working(64):
+        variables = [
+            Variable(name, size, rounding, ball(3 * step * (step < 1)).sqrt())
+            for name, size, step in zip(read[0].names, _sizes(products), steps, strict=True)
+        ]
+    return Sample(variables, groups, account=read[0].account)

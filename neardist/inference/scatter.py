@@ -12,8 +12,9 @@ import numpy as np
 from flint import fmpq_mat, fmpz_mat
 from gmpy2 import mpq
 
+from ..data.factors import Factor
+from ..data.numbers import LIMB_BITS, Numbers
 from ..numeric.convert import to_fmpq
-from .columns import Column
 
 #: A slice is an integer of at most 2^21 in size, so 2^11 products of two add to at most 2^53.
 _SLICE_BITS = 21
@@ -24,6 +25,8 @@ _CHUNKS_PER_BLOCK = 512
 _MAX_SLICES = 8
 #: So are those for which the power of two that scales them would be no double.
 _MAX_EXPONENT = 990
+#: In cells of at most these many rows, Python's integers are quicker than setting up the slices.
+_SMALL_CELL = 100
 
 
 class Scatter(NamedTuple):
@@ -41,21 +44,25 @@ class Scatter(NamedTuple):
         return self.products - self.sums.transpose() * self.sums / self.n
 
 
-def scatter(columns: Sequence[Column]) -> Scatter:
+def ones(count: int) -> Numbers:
+    return Numbers("", np.broadcast_to(1.0, count), mpq(1))
+
+
+def scatter(columns: Sequence[Numbers]) -> Scatter:
     return scatters(columns, [np.arange(len(columns[0].values))])[0]
 
 
-def scatters(columns: Sequence[Column], groups: Sequence[np.ndarray]) -> list[Scatter]:
+def scatters(columns: Sequence[Numbers], groups: Sequence[np.ndarray]) -> list[Scatter]:
     """The sums over each group of rows."""
-    ones = Column("", np.broadcast_to(1.0, len(columns[0].values)), mpq(1), 0.0)
+    constant = ones(len(columns[0].values))
     inner = range(1, len(columns) + 1)
     return [
         Scatter(len(rows), submatrix(gram, [0], inner), submatrix(gram, inner, inner))
-        for rows, gram in zip(groups, cross_products([ones, *columns], groups), strict=True)
+        for rows, gram in zip(groups, cross_products([constant, *columns], groups), strict=True)
     ]
 
 
-def cross_products(columns: Sequence[Column], groups: Sequence[np.ndarray]) -> Iterator[fmpq_mat]:
+def cross_products(columns: Sequence[Numbers], groups: Sequence[np.ndarray]) -> Iterator[fmpq_mat]:
     """X′X over each group of rows."""
     exponents = _exponents(columns)
     for rows in groups:
@@ -69,6 +76,27 @@ def cross_products(columns: Sequence[Column], groups: Sequence[np.ndarray]) -> I
         yield total
 
 
+def cell_products(columns: Sequence[Numbers], first: int, cells: Factor) -> np.ndarray:
+    """For each cell, the sums of products of the ``first`` columns with all columns.
+
+    They are Python integers, in units of each column's grain.
+    """
+    members, shape = cells.members(), (len(cells.labels), first, len(columns))
+    if len(cells.codes) > _SMALL_CELL * len(members):
+        scale = diagonal([to_fmpq(1 / column.grain()) for column in columns])
+        grams = (
+            (scale * gram * scale).tolist()[:first] for gram in cross_products(columns, members)
+        )
+        whole = [int(entry.p) for gram in grams for row in gram for entry in row]
+        return np.array(whole, dtype=object).reshape(shape)
+    order, starts = np.concatenate(members), np.cumsum([0, *map(len, members[:-1])])
+    values = [column.as_integers().values[order] for column in columns]
+    sums = np.empty(shape, dtype=object)
+    for i, j in np.ndindex(shape[1:]):
+        sums[:, i, j] = sums[:, j, i] if j < i else np.add.reduceat(values[i] * values[j], starts)
+    return sums
+
+
 def submatrix(matrix: fmpq_mat, rows: Sequence[int], columns: Sequence[int]) -> fmpq_mat:
     return fmpq_mat(len(rows), len(columns), [matrix[i, j] for i in rows for j in columns])
 
@@ -80,29 +108,30 @@ def diagonal(entries: Sequence) -> fmpq_mat:
     return matrix
 
 
-def _by_integers(columns: Sequence[Column]) -> tuple[fmpz_mat, list[mpq]]:
+def _by_integers(columns: Sequence[Numbers]) -> tuple[fmpz_mat, list[mpq]]:
     exact = [column.as_integers() for column in columns]
     matrix = fmpz_mat([column.values.tolist() for column in exact])
     return matrix * matrix.transpose(), [column.unit for column in exact]
 
 
-def _exponents(columns: Sequence[Column]) -> np.ndarray | None:
-    """The power of two above each column; None if the columns cannot be sliced."""
+def _exponents(columns: Sequence[Numbers]) -> np.ndarray | None:
+    """The power of two above each limb of each column; None if the columns cannot be sliced."""
     if any(column.values.dtype == object for column in columns):
         return None
-    exponents = np.frexp([max(c.values.max(), -c.values.min()) for c in columns])[1]
+    exponents = np.frexp([max(a.max(), -a.min()) for c in columns for a in c.limbs()])[1]
     return exponents if np.abs(exponents).max() <= _MAX_EXPONENT else None
 
 
 def _by_slices(
-    columns: Sequence[Column], rows: np.ndarray, exponents: np.ndarray
+    columns: Sequence[Numbers], rows: np.ndarray, exponents: np.ndarray
 ) -> tuple[fmpz_mat, list[mpq]] | None:
-    size, count = len(columns), len(rows)
+    limbs = [limb for column in columns for limb in column.limbs()]
+    size, count = len(limbs), len(rows)
     factors = np.ldexp(1.0, _SLICE_BITS - exponents)[:, None]
     slices = np.empty((_MAX_SLICES * size, min(count, _CHUNK_ROWS)))
     sums = np.zeros((0, 0), dtype=np.int64)
     for start in range(0, count, _CHUNK_ROWS):
-        rest = np.array([column.values[rows[start : start + _CHUNK_ROWS]] for column in columns])
+        rest = np.array([limb[rows[start : start + _CHUNK_ROWS]] for limb in limbs])
         nonzero = np.count_nonzero(rest) if factors.min() < 1 else None
         with np.errstate(under="ignore"):
             rest *= factors
@@ -119,12 +148,21 @@ def _by_slices(
             sums = np.pad(sums, (0, used - len(sums)))
         stack = slices[:used, : rest.shape[1]]
         sums[:used, :used] += (stack @ stack.T).astype(np.int64)
-    depth = len(sums) // size
-    assemble = fmpz_mat(size, len(sums))
-    for k in range(len(sums)):
-        assemble[k % size, k] = 1 << _SLICE_BITS * (depth - 1 - k // size)
-    units = [
-        c.unit * mpq(2) ** (int(e) - _SLICE_BITS * depth)
-        for c, e in zip(columns, exponents, strict=True)
-    ]
+    assemble, units = _assembly(columns, exponents.tolist(), len(sums) // size)
     return assemble * fmpz_mat(sums.tolist()) * assemble.transpose(), units
+
+
+def _assembly(
+    columns: Sequence[Numbers], exponents: list[int], depth: int
+) -> tuple[fmpz_mat, list[mpq]]:
+    """The powers of two that put each column together from its slices, and its unit then."""
+    size, start, units = len(exponents), 0, []
+    assemble = fmpz_mat(len(columns), size * depth)
+    for k, column in enumerate(columns):
+        tops = [exponents[start + j] + LIMB_BITS * j for j in range(len(column.limbs()))]
+        for j, level in np.ndindex(len(tops), depth):
+            shift = tops[j] - min(tops) + _SLICE_BITS * (depth - 1 - level)
+            assemble[k, level * size + start + j] = 1 << shift
+        units.append(column.unit * mpq(2) ** (min(tops) - _SLICE_BITS * depth))
+        start += len(tops)
+    return assemble, units

@@ -5,33 +5,35 @@ or polars frame. ``columns`` chooses among its columns. Where means play no part
 covariance matrix, if ``n`` is given.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise, product
 from typing import Any
 
-from flint import arb, fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat
 
+from ..data.account import listed
+from ..data.containers import Data
+from ..data.contrasts import read_contrasts
+from ..data.selection import Groups, Names
+from ..data.table import shown_name
 from ..laws.parameters import MAX_VARIABLES, one_of
-from ..numeric.convert import exact, is_list, show, to_fmpq, whole
-from ..numeric.precision import working
+from ..numeric.convert import is_list, show, to_fmpq, whole
 from ..statistics.block_equicorrelation import BlockEquicorrelation
 from ..statistics.circularity import Circularity
 from ..statistics.equicorrelation import Equicorrelation
 from ..statistics.independence import Independence
 from ..statistics.sphericity import Sphericity
 from .likelihood import likelihood_ratio_test, ratio
-from .rank import Variable, require_full_rank
+from .rank import Variable, combined, require_full_rank
 from .results import Result
 from .samples import Sample, read_sample, require_observations
 from .scatter import diagonal
-
-Names = Sequence[Any] | None
 
 _MEANS = {"zero": ", and the means are zero", "equal": ", and the means are equal", "free": ""}
 
 
 def independence_test(
-    x: Any,
+    x: Data,
     sizes: Sequence[Any] | None = None,
     *,
     columns: Names = None,
@@ -58,7 +60,7 @@ def independence_test(
 
 
 def block_equicorrelation_test(
-    x: Any,
+    x: Data,
     sizes: Sequence[Any],
     *,
     columns: Names = None,
@@ -83,7 +85,7 @@ def block_equicorrelation_test(
 
 
 def equicorrelation_test(
-    x: Any,
+    x: Data,
     means: str = "free",
     *,
     columns: Names = None,
@@ -102,7 +104,7 @@ def equicorrelation_test(
 
 
 def circularity_test(
-    x: Any,
+    x: Data,
     means: str = "free",
     *,
     columns: Names = None,
@@ -125,10 +127,10 @@ def circularity_test(
 
 
 def sphericity_test(
-    x: Any,
-    groups: Any = None,
+    x: Data,
+    groups: Groups = None,
     *,
-    contrasts: Any = False,
+    contrasts: bool | Iterable = False,
     columns: Names = None,
     n: int | None = None,
     drop_missing: bool = False,
@@ -148,7 +150,7 @@ def sphericity_test(
     require_observations(sample.n, dimension, len(sample.groups))
     matrix, metric = rows * sample.pooled() * rows.transpose(), rows * rows.transpose()
     within = " within the groups" * (len(sample.groups) > 1)
-    require_full_rank(matrix, variables, within)
+    require_full_rank(matrix, variables, sample.n - len(sample.groups), within)
     relative = metric.solve(matrix)
     restricted = metric * (sum((relative[k, k] for k in range(dimension)), fmpq(0)) / dimension)
     subject = "the covariance matrix" + " of the contrasts" * (contrasts is not False)
@@ -173,7 +175,7 @@ def _averaged(matrix: fmpq_mat, kind: Callable[[int, int], object]) -> fmpq_mat:
 
 
 def _read_blocks(
-    x: Any, sizes: Any, columns: Names, n: int | None, drop_missing: bool
+    x: Data, sizes: Any, columns: Names, n: int | None, drop_missing: bool
 ) -> tuple[Sample, list[int], list[int]]:
     """The sample, the size of each block, and the block of each column."""
     if sizes is not None and not is_list(sizes):
@@ -190,18 +192,19 @@ def _read_blocks(
         else [whole(size, "sizes", 1, MAX_VARIABLES) for size in sizes]
     )
     if sum(counts) != sample.p:
-        raise ValueError(f"sizes must add to the {sample.p} columns; got {counts}")
+        names = listed([shown_name(variable.name) for variable in sample.variables])
+        raise ValueError(f"sizes must add to the {sample.p} columns ({names}); got {counts}")
     return sample, counts, [block for block, count in enumerate(counts) for _ in range(count)]
 
 
-def _one_sample(x: Any, columns: Names, n: int | None, drop_missing: bool) -> Sample:
+def _one_sample(x: Data, columns: Names, n: int | None, drop_missing: bool) -> Sample:
     if is_list(n):
         raise TypeError(f"n must be one number for this test; got {show(n)}")
     return read_sample(x, None, columns, n, drop_missing)
 
 
 def _read_with_means(
-    x: Any, means: str, columns: Names, n: int | None, drop_missing: bool
+    x: Data, means: str, columns: Names, n: int | None, drop_missing: bool
 ) -> tuple[Sample, fmpq_mat, fmpq_mat]:
     """The sample, and its sums of squares and products about its means and about those allowed."""
     if n is not None and means != "free":
@@ -217,30 +220,19 @@ def _read_with_means(
     )
 
 
-def _contrasts(given: Any, sample: Sample) -> tuple[fmpq_mat, list[Variable]]:
+def _contrasts(given: bool | Iterable, sample: Sample) -> tuple[fmpq_mat, list[Variable]]:
     p, own = sample.p, sample.variables
-    if given is False:
+    if isinstance(given, bool) and not given:
         return diagonal([1] * p), own
-    if given is True:
+    if isinstance(given, bool):
         rows: list[list[Any]] = [[(j == k) - (j == k + 1) for j in range(p)] for k in range(p - 1)]
         names = [f"{a.name} − {b.name}" for a, b in pairwise(own)]
     else:
-        listed = given.tolist() if hasattr(given, "tolist") else given
-        if not is_list(listed) or not all(is_list(row) and len(row) == p for row in listed):
-            raise ValueError(f"contrasts must be True, or rows of {p} numbers; got {show(given)}")
-        rows = [[to_fmpq(exact(value, "contrasts")) for value in row] for row in listed]
-        names = [f"contrast {k + 1}" for k in range(len(rows))]
+        basis = read_contrasts(given, p)
+        rows = [list(map(to_fmpq, row)) for row in basis.values()]
+        names = [f"contrast {k + 1}" for k in basis]
     matrix = fmpq_mat(len(rows), p, [value for row in rows for value in row])
-    if matrix.rank() < len(rows):
-        raise ValueError("contrasts must be linearly independent")
-    with working(64):
-        sizes = [
-            sum((abs(v.size * c) for v, c in zip(own, row, strict=True)), arb(0)) for row in rows
-        ]
-    return matrix, [
-        Variable(name, size, max(v.rounding for v in own))
-        for name, size in zip(names, sizes, strict=True)
-    ]
+    return matrix, [combined(name, own, row) for name, row in zip(names, rows, strict=True)]
 
 
 def _listed(counts: Sequence[int]) -> str:

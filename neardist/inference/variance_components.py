@@ -10,18 +10,19 @@ from gmpy2 import mpq
 from mpmath.libmp import prec_to_dps
 
 from ..approximations.methods import asymptotic
+from ..data.containers import Data
+from ..data.factors import Factor
+from ..data.formulas import Model, read_model
+from ..data.numbers import Numbers
 from ..laws.ratio import GeneralizedF
 from ..numeric.convert import rounded, show
 from ..numeric.precision import target_bits
-from .columns import Column
 from .designs import RESIDUAL, BalancedDesign, Term, ratio_law
-from .formulas import Model, read_formula
-from .frames import Factor, Frame, as_frame
 from .results import Result, Results
 
 
 def variance_components_test(
-    data: Any,
+    data: Data,
     formula: str,
     *,
     term: str | None = None,
@@ -40,14 +41,14 @@ def variance_components_test(
     28.5
     """
     target = target_bits(dps)
-    frame = as_frame(data, "data")
-    model = read_formula(formula, frame)
-    if len(model.responses) != 1 or not model.intercept:
-        raise ValueError(f"formula must have one response and an intercept; got {show(formula)}")
-    frame = frame.complete([*model.responses, *model.predictors], drop_missing)
-    chains = [[frame.factor(k) for k in chain] for chain in _nesting(frame, model)]
-    design, response = _balanced_design(chains), frame.numbers(model.responses[0])
-    _require_all_terms(design, frame, model)
+    model = read_model(data, formula, drop_missing, "data", all_factors=True)
+    if len(model.data.variables) != 1 or not (model.intercept and model.terms):
+        raise ValueError(
+            f"formula must have one response, an intercept and a factor; got {show(formula)}"
+        )
+    chains = [[model.data.factors[k] for k in chain] for chain in _nesting(model)]
+    design, response = _balanced_design(chains), model.data.variables[0]
+    _require_all_terms(design, model)
     squares = mean_squares(design, chains, response)
     results = {}
     for line in design.terms[:-1]:  # The last line is the residual, or stands in for it.
@@ -60,8 +61,8 @@ def variance_components_test(
         results[line.name] = Result(
             f"the variance of {line.name} is zero",
             [response.name],
-            len(frame),
-            frame.dropped,
+            len(model.data),
+            model.data.dropped,
             "F",
             rounded(statistic, target),
             law.sf(statistic, dps=dps),
@@ -70,6 +71,7 @@ def variance_components_test(
             satterthwaite_law(design, line, squares).sf(statistic, dps=dps),
             prec_to_dps(target),
             exact=len(design.statistic(line).positive) == 1,
+            account=model.data.account,
         )
     if not results:
         raise ValueError("too few observations: each level has only one, so nothing can be tested")
@@ -77,7 +79,7 @@ def variance_components_test(
 
 
 def mean_squares(
-    design: BalancedDesign, chains: Sequence[Sequence[Factor]], y: Column
+    design: BalancedDesign, chains: Sequence[Sequence[Factor]], y: Numbers
 ) -> dict[str, mpq]:
     """Exact mean squares, by inclusion and exclusion among the sums of squared cell totals."""
     y = y.as_integers()
@@ -128,7 +130,7 @@ def satterthwaite_law(design: BalancedDesign, line: Term, squares: Mapping[str, 
     return asymptotic(ratio_law(sides.positive, sides.negative, shares), "satterthwaite")
 
 
-def _nesting(frame: Frame, model: Model) -> list[list[int]]:
+def _nesting(model: Model) -> list[list[int]]:
     """The chains of nested factors. A factor lies in those that are in every term with it."""
     parents = {
         k: set.intersection(*(set(term) for term in model.terms if k in term)) - {k}
@@ -140,7 +142,7 @@ def _nesting(frame: Frame, model: Model) -> list[list[int]]:
         if chain is None and parents[k]:
             raise ValueError(
                 "formula must cross chains of nested factors, as a * (b / c) does; "
-                f"{show(frame.names[k])} fits no such chain"
+                f"{show(model.name((k,)))} fits no such chain"
             )
         if chain is None:
             chains.append(chain := [])
@@ -148,9 +150,9 @@ def _nesting(frame: Frame, model: Model) -> list[list[int]]:
     return chains
 
 
-def _require_all_terms(design: BalancedDesign, frame: Frame, model: Model) -> None:
+def _require_all_terms(design: BalancedDesign, model: Model) -> None:
     """No term is pooled with the residual, except the last where there are no replicates."""
-    given = {design._depths_of({frame.names[k] for k in term}) for term in model.terms}
+    given = {design._depths_of({model.name((k,)) for k in term}) for term in model.terms}
     for line in design.terms[:-1]:
         if line.depths not in given:
             chains = (" / ".join(name for name, _ in group) for group in design.groups)

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ..files.numerals import is_empty, readings
-from ..files.reading import Sheet, folded, read_sheet
+from ..files.headers import folded
+from ..files.numerals import is_empty, is_infinity, is_number, is_word, readings, without_footnote
+from ..files.reading import Options, Sheet, read_sheet
 from ..files.source import FileError, Source
-from ..files.splitting import Row
+from ..files.splitting import Row, usual_width
 from ..laws.parameters import Parameter, one_of
 from ..laws.registry import LAWS, Entry, lookup, split_list
 from ..numeric.convert import exact, is_list, show
@@ -43,17 +45,34 @@ def read_claims(
     constants: Mapping[str, Any],
     rows: str | None = None,
     columns: str | None = None,
-    **reader: Any,
+    options: Options | None = None,
 ) -> tuple[list[Claim], Sheet]:
-    sheet = read_sheet(source, lambda cells: _is_header(cells, wide=bool(columns)), **reader)
+    sheet = _unmarked(read_sheet(source, lambda top: _find_header(top, bool(columns)), options))
+    law, stated = _caption(sheet, law)
     layout = _Layout(
-        sheet, law, constants, rows and column_name(rows), columns and column_name(columns)
+        sheet,
+        law,
+        stated | dict(constants),
+        rows and column_name(rows),
+        columns and column_name(columns),
     )
     claims = list(layout.claims())
     if not claims:
         raise FileError(sheet.name, "the table has no printed values")
-    if empty := len(sheet.rows) * len(layout.printed) - len(claims):
-        sheet.notes.append(f"Empty cells that were passed over: {empty}.")
+    rounded = sum((claim.line, claim.column - 1) in sheet.displayed for claim in claims)
+    counts = {
+        "Empty cells that were passed over": len(sheet.rows) * len(layout.printed)
+        - len(claims)
+        - layout.infinite,
+        "Cells that were passed over because a parameter is ∞": layout.infinite,
+        "Computed cells that were judged as the workbook displays them": rounded,
+    }
+    sheet.notes.extend(f"{what}: {count}." for what, count in counts.items() if count)
+    sheet.notes.extend(
+        f"Line {line} was taken for {kind}."
+        for line, kind in sheet.passed.items()
+        if line > sheet.header.line and kind not in ("a repeated header", "a comment")
+    )
     return claims, sheet
 
 
@@ -62,14 +81,63 @@ def column_name(title: str) -> str:
     return _ALIASES.get(name, name)
 
 
-def _is_header(cells: Sequence[str], wide: bool) -> bool:
+def _unmarked(sheet: Sheet) -> Sheet:
+    """Without the marks of footnotes on its numbers."""
+    header, *rows = (
+        Row(line, list(map(without_footnote, cells))) for line, cells in [sheet.header, *sheet.rows]
+    )
+    if marked := [
+        str(new.line)
+        for new, old in zip([header, *rows], [sheet.header, *sheet.rows], strict=True)
+        if new != old
+    ]:
+        sheet.notes.append(f"Lines whose footnote marks were passed over: {', '.join(marked)}.")
+    return replace(sheet, header=header, rows=rows)
+
+
+def _caption(sheet: Sheet, law: Entry | None) -> tuple[Entry | None, dict[str, str]]:
+    """The law and the constants in the caption that `tabulate` writes above a wide table."""
+    for title in sheet.titles:
+        name, _, rest = (sheet.delimiter or " ").join(title.cells).partition(": ")
+        if name in LAWS and law in (None, LAWS[name]):
+            stated = dict(re.findall(r"(\w+) = ([^,]+)", rest))
+            own = {column_name(cell.partition("=")[0]) for cell in sheet.header.cells}
+            return LAWS[name], {
+                k: v for k, v in stated.items() if k in columns_of(LAWS[name]).keys() - own
+            }
+    return law, {}
+
+
+def _find_header(top: Sequence[Row], wide: bool) -> int | None:
+    width = usual_width([row for row in top if len(row.cells) > 1])
+    found = [k for k, row in enumerate(top) if _is_header(row.cells, wide, width)]
+    if wide and found[1:]:
+        # A title such as "Table 2" passes for a header, unless a row like it follows.
+        first, second = (top[k].cells[0] for k in found[:2])
+        others = [top[k].cells[0] for k in found[2:]]
+        titled = is_word(first) and column_name(first) not in _KNOWN
+        if (
+            titled
+            and is_word(second)
+            and not is_infinity(second)
+            and others[:1]
+            and is_number(without_footnote(others[0]))
+        ):
+            return found[1]
+    return found[0] if found else None
+
+
+def _is_header(cells: Sequence[str], wide: bool, width: int) -> bool:
     """A row with the column printed, or one of parameters' names and values."""
-    filled = [cell for cell in cells if cell]
+    filled = [without_footnote(cell) for cell in cells if cell]
     named = [column_name(re.split(r"[\\/=]", cell)[0]) in _KNOWN for cell in filled]
     if "printed" in map(column_name, filled):
         return all(named) or sum(named) > 1 or len(filled) < 4
-    usable = sum(name or bool(readings(cell)) for name, cell in zip(named, filled, strict=True))
-    return len(filled) > 1 and usable >= len(filled) - wide and (wide or any(named))
+    usable = [n or is_number(c) or is_infinity(c) for n, c in zip(named, filled, strict=True)]
+    # Only a row that is as wide as the table has a corner, which may hold any word.
+    corner = wide and len(cells) >= width and (len(filled) > 2 or all(cells[1:]) or not cells[0])
+    full = len(cells) >= width - 1 and len(filled) > 1
+    return full and sum(usable) >= len(filled) - corner and (wide or any(named))
 
 
 class _Layout:
@@ -110,15 +178,21 @@ class _Layout:
         scalars = [k for name, k in self._named.items() if not self._parameters[name].many]
         headings = [heading[1] for heading in self.printed.values() if heading]
         self._number = sheet.numerals([*scalars, *self.printed], headings)
+        #: The cells that `claims` has passed over because they stand for a limit.
+        self.infinite = 0
 
     def claims(self) -> Iterator[Claim]:
         sheet = self._sheet
         headings = {
             k: {h[0]: self._value(h[0], h[1], sheet.header, k)} if h else {}
             for k, h in self.printed.items()
+            if not (h and is_infinity(h[1]))
         }
         for row in sheet.rows:
-            present = [k for k in self.printed if not is_empty(row.cells[k])]
+            filled = [k for k in self.printed if not is_empty(row.cells[k])]
+            finite = not any(is_infinity(row.cells[k]) for k in self._named.values())
+            present = [k for k in filled if finite and k in headings]
+            self.infinite += len(filled) - len(present)
             given = {
                 name: self._value(name, row.cells[k], row, k)
                 for name, k in self._named.items()
@@ -130,8 +204,9 @@ class _Layout:
                     if name in self._named:
                         raise FileError(sheet.place(row, self._named[name]), "the cell is empty")
                     raise self._absent(name)
+                text = sheet.displayed.get((row.line, k), row.cells[k])
                 try:
-                    yield Claim(cell, self._number(row.cells[k]), row.line, k + 1)
+                    yield Claim(cell, self._number(text), row.line, k + 1)
                 except ValueError as error:
                     raise FileError(sheet.place(row, k), str(error)) from error
 
@@ -169,7 +244,9 @@ class _Layout:
             variable = (
                 column_name(name) if sign else across or (lacking[0] if len(lacking) == 1 else "")
             )
-            if variable not in self._parameters or not (sign or across or readings(title)):
+            if variable not in self._parameters or not (
+                sign or across or readings(title) or is_infinity(title)
+            ):
                 raise FileError(
                     self._sheet.place(header, k),
                     f"{show(title)} is not a column of the law {self._entry.name}, and there is "

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from ..files.reading import Options
 from ..files.source import Source
 from ..laws.registry import entry_of
 from ..numeric.convert import whole
@@ -32,6 +33,8 @@ def verify(
     delimiter: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    header: int | None = None,
+    hash_rows: str | None = None,
     **constants: Any,
 ) -> Report:
     """Recompute each value of a table, and report which are right.
@@ -48,8 +51,8 @@ def verify(
     [('correct', '0.001219894'), ('wrong', '0.006...')]
     """
     given = {name: value for name, value in constants.items() if value is not None}
-    reader = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal, "sheet": sheet}
-    claims, read = read_claims(file, law and entry_of(law), given, rows, columns, **reader)
+    options = Options(encoding, delimiter, decimal, sheet, header, hash_rows)
+    claims, read = read_claims(file, law and entry_of(law), given, rows, columns, options)
     sections = [(Section(read.name, "", read.notes, []), claims)]
     return _judged(sections, digits, prove, Runner(jobs, executor, resume, progress))
 

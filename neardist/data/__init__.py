@@ -1,0 +1,6 @@
+"""People's data, read once into a typed table.
+
+`containers` and `files` give the `cells` of each column. `kinds` and `summaries` decide what each
+column and row is, which makes a `table`. `selection`, `formulas` and `covariances` take from it
+what a test needs, as exact `numbers` and `factors`, with an `account` of every decision.
+"""

@@ -1,0 +1,85 @@
+"""The rows below a header that are not data: units, repeated headings and remarks."""
+
+import re
+from collections.abc import Sequence
+
+from .numerals import is_number, is_word
+from .source import FileError
+from .splitting import Row
+
+#: A unit or a type in brackets, a usual unit without them, or one of polars' types.
+_UNIT = re.compile(
+    r"[(\[<].*[)\]>]|(?:[kcmµμn]?(?:m|g|l|s|mol)[23²³]?|%|°[CF]|h|min|ha|in|ft|lb|[fiu]\d\d?|str|cat)"
+    r"(?:/\w+)?|units?",
+    re.IGNORECASE,
+)
+#: pandas, polars and tibbles print a long table with a gap.
+_GAP = re.compile(r"\.{2,3}|…|⋮")
+_TIBBLE_GAP = re.compile(r"# .{1,3} (?:with )?[\d,]+ more (?:row|variable)")
+_SHAPE = re.compile(r"\[\d+ rows x \d+ columns\]")
+
+
+def trimmed(
+    titles: Sequence[Row], header: Row, rows: Sequence[Row], spaced: bool
+) -> tuple[list[Row], dict[int, str]]:
+    """The rows of data, and what each other line was taken for."""
+    passed = {row.line: "a title" for row in titles}
+    # A listing repeats its titles on each page, with another page number.
+    headings = {_undated(row) for row in titles if any(map(is_word, row.cells))}
+    body = []
+    for row in rows:
+        if row.cells == header.cells:
+            passed[row.line] = "a repeated header"
+        elif headings and len(row.cells) != len(header.cells) and _undated(row) in headings:
+            passed[row.line] = "a title"
+        else:
+            body.append(row)
+    if len(body) > 1 and _is_units(body[0], body[1]):
+        passed[body.pop(0).line] = "units or types"
+    while len(header.cells) > 1 and body and _is_remark(body[-1], header, spaced):
+        passed[body.pop().line] = "a remark below the table"
+    return body, passed
+
+
+def refuse_gaps(name: str, header: Row, rows: Sequence[Row], comments: dict[int, str]) -> None:
+    """A printed table whose middle was left out is not the data."""
+    gaps = [header.line for cell in header.cells[1:] if _GAP.fullmatch(cell)]
+    gaps += [line for line, text in comments.items() if _TIBBLE_GAP.match(text)]
+    for line, cells in rows:
+        if _GAP.fullmatch(cells[len(cells) // 2]) and all(_GAP.fullmatch(c) for c in cells if c):
+            gaps += [line] * (len(cells) > 1)
+    if gaps:
+        raise FileError(
+            f"{name}, line {gaps[0]}",
+            "this listing leaves out rows or columns; print the whole table, or save it as CSV",
+        )
+
+
+def _undated(row: Row) -> str:
+    return re.sub(r"\d+", "", " ".join(row.cells))
+
+
+def _is_units(row: Row, below: Row) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    others = [cell for cell in filled if not _UNIT.fullmatch(cell)]
+    if len(filled) <= len(others) or any(map(is_number, filled)):
+        return False
+    # A column of labels has no unit, and may have any word there.
+    return len(others) <= sum(map(is_word, below.cells)) and any(map(is_number, below.cells))
+
+
+def _is_remark(row: Row, header: Row, spaced: bool) -> bool:
+    """A line of prose, and not a row that was cut short."""
+    first, *others = row.cells
+    if _SHAPE.fullmatch(" ".join(row.cells)):
+        return True
+    marked = first.startswith(("*", "†", "‡", "§", "#", "(", "ᵃ", "ᵇ", "¹", "²"))
+    marked |= first[:1].isalpha() and first.endswith(":")
+    if spaced and (marked or first[:1].isalpha()):  # The spaces have cut it into words.
+        words, numbers = set(filter(is_word, others)), sum(map(is_number, others))
+        if len(words) > max(numbers, 1 - marked) and not (
+            numbers and len(row.cells) == len(header.cells)
+        ):
+            return True
+    prose = marked or (first[:1].isalpha() and " " in first)
+    return prose and not (len(row.cells) == len(header.cells) and any(others))

@@ -1,0 +1,164 @@
+"""Exact least squares for the terms of a formula.
+
+A term is a product of covariates, times one indicator for each combination of its factors' levels
+that occurs. Those columns are redundant, but their span is the term's under any coding. They are
+never formed: all their sums of products follow from sums over the cells of all factors.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from flint import fmpq_mat, fmpz_mat
+
+from ..data.factors import coded
+from ..data.formulas import Model
+from ..data.numbers import Numbers
+from ..numeric.convert import show, to_fmpq
+from .rank import require_full_rank
+from .samples import require_observations, sample_of, variables_of
+from .scatter import cell_products, diagonal, ones, scatter, submatrix
+
+#: The places of a term's columns in the table; () is the intercept.
+Term: TypeAlias = tuple[int, ...]
+
+#: An exact system of this order takes about a minute.
+MAX_UNKNOWNS = 1000
+
+
+class Fit(NamedTuple):
+    rank: int
+    #: The sums of squares and products of the responses that the terms leave.
+    residual: fmpq_mat
+
+
+class _Block(NamedTuple):
+    """The columns of one term."""
+
+    #: The place of its product of covariates among those of the model.
+    base: int
+    factors: frozenset[int]
+
+
+class LinearModel:
+    """A model's error matrix, and the hypothesis matrix of any of its terms after any others."""
+
+    def __init__(self, model: Model) -> None:
+        data = model.data
+        self._model, self._fits = model, dict[frozenset[_Block], Fit]()
+        self.sample = sample_of(data, grouped=False)
+        if data.covariates and model.intercept:
+            sums = scatter(listed := list(data.covariates.values()))
+            require_full_rank(sums.centred(), variables_of(listed, sums), len(data) - 1)
+        self._bases = list(dict.fromkeys(map(self._covariates, [(), *model.terms])))
+        bases = [
+            reduce(Numbers.times, [data.covariates[k] for k in base] or [ones(len(data))])
+            for base in self._bases
+        ]
+        cells = data.cells()
+        self._sums = cell_products([*bases, *data.variables], len(bases), cells)
+        self._grains = diagonal([to_fmpq(column.grain()) for column in data.variables])
+        #: A row of each cell.
+        self._rows = np.unique(cells.codes, return_index=True)[1]
+        rank, self.error = self.fit(model.terms)
+        self.df_error = len(data) - rank
+        require_observations(len(data), self.sample.p, rank)
+        where = " once the model is fitted"
+        require_full_rank(self.error, self.sample.variables, self.df_error, where)
+
+    def hypothesis(self, terms: Sequence[Term], after: Sequence[Term]) -> tuple[int, fmpq_mat]:
+        """What some terms add to others: its degrees of freedom, and its matrix H."""
+        without, within = self.fit(after), self.fit([*after, *terms])
+        return within.rank - without.rank, without.residual - within.residual
+
+    def fit(self, terms: Iterable[Term]) -> Fit:
+        """Fit some terms, and the intercept if the model has one."""
+        blocks = {self._block(term) for term in [*terms, *[()] * self._model.intercept]}
+        # The indicators of a:b span those of a.
+        needed = frozenset(
+            b for b in blocks if not any(b.base == c.base and b.factors < c.factors for c in blocks)
+        )
+        if needed not in self._fits:
+            self._fits[needed] = self._solved(needed)
+        return self._fits[needed]
+
+    def _covariates(self, term: Term) -> Term:
+        return tuple(sorted(k for k in term if k in self._model.data.covariates))
+
+    def _block(self, term: Term) -> _Block:
+        factors = frozenset(k for k in term if k in self._model.data.factors)
+        return _Block(self._bases.index(self._covariates(term)), factors)
+
+    def _levels(self, block: _Block) -> np.ndarray:
+        """For each cell, the block's column that is not zero there."""
+        levels = np.zeros(len(self._rows), dtype=np.int64)
+        for factor in (self._model.data.factors[k] for k in block.factors):
+            levels = coded(levels.astype(np.int64) * len(factor.labels) + factor.codes[self._rows])[
+                0
+            ]
+        return levels
+
+    def _solved(self, blocks: frozenset[_Block]) -> Fit:
+        """The largest block has orthogonal columns, so it is swept out by division."""
+        total, p = self.sample.total().products, self.sample.p
+        if not blocks:
+            return Fit(0, total)
+        levels = {block: self._levels(block) for block in blocks}
+        largest, *others = sorted(blocks, key=lambda block: -levels[block].max())
+        size = sum(int(levels[block].max()) + 1 for block in others)
+        if size > MAX_UNKNOWNS:
+            widest = self._model.name((*self._bases[others[0].base], *others[0].factors))
+            raise ValueError(
+                f"a model may have {MAX_UNKNOWNS} columns beside those of its largest term; got "
+                f"{size}, of which {show(widest)} has {levels[others[0]].max() + 1}"
+            )
+        squares = np.zeros(levels[largest].max() + 1, dtype=object)
+        np.add.at(squares, levels[largest], self._sums[:, largest.base, largest.base])
+        used = squares != 0
+        # The responses' own products are added at the end, in their own units.
+        rest = np.zeros((size + p, size + p), dtype=object)
+        if others:
+            rest[:size] = np.vstack([self._products(block, others, levels) for block in others])
+            rest[size:, :size] = rest[:size, size:].T
+        swept = _weighted_squares(self._products(largest, others, levels)[used], squares[used])
+        rank, left = _eliminated(fmpq_mat(rest.tolist()) - swept, size)
+        return Fit(int(used.sum()) + rank, total + self._grains * left * self._grains)
+
+    def _products(
+        self, block: _Block, others: Sequence[_Block], levels: dict[_Block, np.ndarray]
+    ) -> np.ndarray:
+        """The sums of products of a block's columns with those of others and with the responses."""
+        own, sums = levels[block], self._sums[:, block.base]
+        starts = np.cumsum([0, *(levels[other].max() + 1 for other in others)])
+        products = np.zeros((own.max() + 1, starts[-1] + self.sample.p), dtype=object)
+        for start, other in zip(starts, others, strict=False):
+            np.add.at(products, (own, start + levels[other]), sums[:, other.base])
+        np.add.at(products[:, starts[-1] :], own, sums[:, len(self._bases) :])
+        return products
+
+
+def _weighted_squares(rows: np.ndarray, divisors: np.ndarray) -> fmpq_mat:
+    """Σ r′r / d over rows of integers, with one division at the end."""
+    if not len(rows):
+        return fmpq_mat(rows.shape[1], rows.shape[1])
+    common = math.lcm(*divisors.tolist())
+    scaled = fmpz_mat((rows * (common // divisors)[:, None]).tolist())
+    return fmpq_mat(fmpz_mat(rows.T.tolist()) * scaled) / common
+
+
+def _eliminated(matrix: fmpq_mat, size: int) -> tuple[int, fmpq_mat]:
+    """The rank of a symmetric matrix's first columns, and the Schur complement that they leave."""
+    outputs = range(size, matrix.ncols())
+    left = submatrix(matrix, outputs, outputs)
+    if not size:
+        return 0, left
+    echelon, rank = fmpq_mat(size, matrix.ncols(), matrix.entries()[: size * matrix.ncols()]).rref()
+    pivots: list[int] = []
+    for k in range(size):
+        if len(pivots) < rank and echelon[len(pivots), k]:
+            pivots.append(k)
+    return rank, left - submatrix(matrix, outputs, pivots) * submatrix(
+        echelon, range(rank), outputs
+    )
