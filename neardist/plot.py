@@ -13,11 +13,13 @@ import mpmath
 import numpy as np
 
 from .approximations.choosing import applicable
+from .approximations.fitted import Approximation
 from .extras import needs_extra
 from .laws.law import Law
 from .laws.notation import brief
 from .laws.parameters import declared
-from .laws.unit import UnitLaw
+from .laws.real import RealLaw
+from .laws.unit import NegLog, UnitLaw
 from .numeric.convert import exact, is_list, show, whole
 
 _POINTS = 240
@@ -67,7 +69,7 @@ def plot_simulation(
         rough = [name for name in ("box", "satterthwaite") if name in found]
         approximations = {} if near else {"exact": law}
         approximations |= {name: found[name] for name in near[-1:] + rough[:1]}
-    view = _View.of({"": _one(law)} | _labelled(approximations, "approximations"))
+    view = _View.of(_on_one_scale(law, approximations))
     sample = view.laws.pop("").rvs(whole(size, "size", 1, 10**8), rng)
     ax = view.prepare(ax, view.density_label(), str(law))
     edges = view.points[:: _POINTS // 60]
@@ -82,7 +84,7 @@ def plot_simulation(
 def plot_error(law: Law, approximations: Any = None, ax: Any = None) -> Any:
     """The absolute error of approximations' c.d.f.s, on a logarithmic scale; by default of all."""
     chosen = dict(applicable(_one(law))) if approximations is None else approximations
-    view = _View.of({"": _one(law)} | _labelled(chosen, "approximations"), first_only=True)
+    view = _View.of(_on_one_scale(law, chosen), first_only=True)
     exact_law = view.laws.pop("")
     truth = cache(lambda dps: exact_law.cdf(view.points, dps=dps))
     ax = view.prepare(ax, "absolute error of the c.d.f.", str(law))
@@ -182,6 +184,26 @@ def _labelled(laws: Any, name: str) -> dict[str, Law]:
         raise ValueError(f"{name} must hold at least one law")
     # A dollar would start matplotlib's mathematics.
     return {str(label).replace("$", r"\$") or " ": _one(law) for label, law in laws.items()}
+
+
+def _on_one_scale(law: Law, approximations: Any) -> dict[str, Law]:
+    """A law, without a label, and its approximations: all of Λ or all of W, as the law is."""
+    laws = {"": _one(law)} | _labelled(approximations, "approximations")
+    for label, other in laws.items():
+        if isinstance(law, RealLaw) and isinstance(other, UnitLaw) and _is_of_w(law):
+            laws[label] = other.neg_log()
+        elif isinstance(law, UnitLaw) and isinstance(other, RealLaw) and _is_of_w(other):
+            laws[label] = other.exp_neg()
+        elif all(any(isinstance(x, kind) for x in (law, other)) for kind in (RealLaw, UnitLaw)):
+            raise TypeError(
+                f"an approximation must be a law of the same variable, but of {law} and {other} "
+                "only one is on (0, 1); neg_log() turns Λ into W, and exp_neg() turns W into Λ"
+            )
+    return laws
+
+
+def _is_of_w(law: RealLaw) -> bool:
+    return isinstance(law.law if isinstance(law, Approximation) else law, NegLog)
 
 
 def _shortened(laws: list[Law]) -> list[str]:

@@ -33,6 +33,7 @@ LAWS = [
     nd.Wilks(3, 2, 9, noncentrality=["1/2"]),
     nd.Wilks(3, 4, 9).neg_log(),
     nd.Wilks(3, 5, 9) ** "1/2" * nd.Sphericity(3, 8),
+    nd.GammaSum(["7/3", 1], [3, 5]).exp_neg(),
     nd.Independence([3, 1, 5, 3], 14),
     nd.Circularity(5, 11, "zero"),
     nd.Circularity(6, 20, "equal"),
@@ -124,6 +125,8 @@ def test_moments_against_the_quantile_function(law):
     with mpmath.workdps(40):
         assert law.moment(0) == 1
         assert_digits(law.var(), law.moment(2) - law.mean() ** 2, 35)
+        assert_digits(law.std() ** 2, law.var(), 39)
+        assert_digits(law.median(dps=15), values[0], 15)
         if hasattr(law, "cumulant"):
             assert_digits(law.cumulant(2), law.var(), 39)
 

@@ -242,3 +242,31 @@ def test_a_choice_at_its_default_is_neither_written_nor_stored():
     assert repr(Own(1, 2, field="complex")) == "Own(shape=1, rate=2, field='complex')"
     with pytest.raises(ValueError, match="field must be one of real, complex"):
         Own(1, 2, field="quaternion")
+
+
+def test_a_fraction_in_a_formula_reads_as_it_is_meant():
+    law = nd.Wilks(1, 2, 3)
+    assert str(law ** Fraction(1, 2)) == f"{law} ** (1/2)"
+    assert str(law.neg_log() / 3) == f"{law}.neg_log() * (1/3)"
+    assert repr(law ** Fraction(1, 2)) == f"{law} ** '1/2'"
+
+
+def test_exp_neg_undoes_neg_log():
+    law = nd.Wilks(3, 5, 4)
+    for unit in (law, law**2, nd.near_exact(law)):
+        assert unit.neg_log().exp_neg() == unit
+    assert nd.BoxM(2, [5, 6]).exp_neg().neg_log() == nd.BoxM(2, [5, 6])
+    noncentral = nd.ChiSquareSum(["1/2"], [2], [3]).exp_neg()
+    assert noncentral.pdf(0) == noncentral.moment(-1) == mpmath.inf
+    for other in (nd.ChiSquareSum([1, -1], [1, 1]), nd.Gamma(1, 1) / nd.Gamma(1, 1)):
+        with pytest.raises(TypeError):
+            other.exp_neg()
+
+
+def test_a_plot_never_compares_lambda_with_w():
+    law = nd.Wilks(3, 5, 4)
+    for exact, near in ((law, nd.near_exact(law.neg_log())), (law.neg_log(), nd.near_exact(law))):
+        assert np.nanmax(nd.plot_error(exact, [near]).lines[0].get_ydata()) < 1e-9
+    for plot in (nd.plot_error, nd.plot_simulation):
+        with pytest.raises(TypeError, match="same variable"):
+            plot(law, [law.bartlett()])

@@ -13,7 +13,7 @@ from ..laws.beta import LogBeta
 from ..laws.gamma import GIG, GNIG, Gamma, GammaSum
 from ..laws.law import Law
 from ..laws.real import RealLaw
-from ..laws.unit import UnitLaw
+from ..laws.unit import NegLog, UnitLaw
 from ..numeric.convert import ball, to_mpmath
 from ..numeric.precision import ample, refine, target_bits, working
 from ..transforms.product import Product
@@ -79,7 +79,10 @@ class Approximation(Law):
 
 
 class RealApproximation(Approximation, RealLaw):
-    pass
+    def exp_neg(self) -> UnitLaw:
+        if isinstance(self.law, NegLog):
+            return UnitApproximation(self.law.exp_neg(), self.recipe)
+        return super().exp_neg()
 
 
 class UnitApproximation(Approximation, UnitLaw):

@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import Any
 
 import mpmath
+from flint import arb
 
 from ..anatomy.base import Anatomy
 from ..anatomy.functions import Functions, each
 from ..anatomy.noncentral import Noncentral
 from ..anatomy.transformed import Exact, Transformed
+from ..numeric.cancellation import is_infinite
 from ..numeric.convert import Number, rounded, show, whole
 from ..numeric.precision import precise, target_bits
 from ..transforms.symbolic import finite_form, no_finite_form
@@ -124,6 +126,20 @@ class Law:
     def var(self, *, dps: int | None = None) -> mpmath.mpf:
         """The variance."""
         return precise(lambda bits: self.anatomy.cumulant(2, bits), target_bits(dps))
+
+    def std(self, *, dps: int | None = None) -> mpmath.mpf:
+        """The standard deviation."""
+
+        def root(bits: int) -> arb:
+            if (variance := self.anatomy.cumulant(2, bits)) < 0:
+                raise ValueError("this signed mixture has a negative variance")
+            return variance if is_infinite(variance) else variance.sqrt()
+
+        return precise(root, target_bits(dps))
+
+    def median(self, *, dps: int | None = None) -> mpmath.mpf:
+        """The x at which `cdf` is 1/2."""
+        return self.ppf("1/2", dps=dps)
 
     def support(self) -> tuple[mpmath.mpf, mpmath.mpf]:
         """The ends of the interval on which the law lives."""

@@ -21,6 +21,7 @@ from .law import MAX_ORDER, Law
 from .parameters import SCALE, Rational
 
 ratio_of: "Deferred[[RealLaw, RealLaw], RealLaw]" = Deferred()
+exponential_of: "Deferred[[RealLaw], Any]" = Deferred()
 
 
 class RealLaw(Law):
@@ -47,6 +48,14 @@ class RealLaw(Law):
         """The k-th cumulant, for k = 1, 2, … It is infinite where the k-th moment is."""
         order = whole(k, "k", 1, MAX_ORDER)
         return precise(lambda bits: self.anatomy.cumulant(order, bits), target_bits(dps))
+
+    def exp_neg(self) -> Any:
+        """The law of Λ = e^(−W), where this is the law of W. It undoes ``neg_log()``.
+
+        >>> print(nd.Gamma(1, 2).exp_neg().cdf("1/2"))
+        0.25
+        """
+        return exponential_of(self)
 
     def __add__(self, other: "RealLaw") -> "RealLaw":
         if not isinstance(other, RealLaw):
@@ -87,6 +96,12 @@ def operand(law: Law, write: Callable[[Any], str]) -> str:
     return f"({write(law)})" if getattr(law, "_is_formula", False) else write(law)
 
 
+def scalar(number: Rational, write: Callable[[Any], str]) -> str:
+    """A number's text in a formula, in parentheses if it is a bare fraction."""
+    text = write(number)
+    return f"({text})" if "/" in text and not text.startswith("'") else text
+
+
 def transformed(law: RealLaw) -> Transformed:
     """The anatomy of a law that is to be part of a sum or a ratio."""
     if isinstance(law.anatomy, Noncentral):
@@ -94,12 +109,12 @@ def transformed(law: RealLaw) -> Transformed:
     if not isinstance(law.anatomy, Transformed):
         raise TypeError(
             f"{show(law)} has no Laplace transform in closed form, as no ratio has: it cannot be "
-            "added or divided"
+            "added, divided or exponentiated"
         )
     return law.anatomy
 
 
-def _summand(law: RealLaw) -> Summand:
+def summand(law: RealLaw) -> Summand:
     return law.anatomy if isinstance(law.anatomy, Noncentral) else transformed(law)
 
 
@@ -119,7 +134,7 @@ class Sum(RealLaw):
         self._anatomy()
 
     def _anatomy(self) -> Anatomy:
-        return summed([_summand(term) for term in self.terms])
+        return summed([summand(term) for term in self.terms])
 
 
 @dataclass(frozen=True)
@@ -131,7 +146,7 @@ class Scaled(RealLaw):
     _is_formula = True
 
     def _written(self, write: Callable[[Any], str]) -> str:
-        return f"{operand(self.law, write)} * {write(self.factor)}"
+        return f"{operand(self.law, write)} * {scalar(self.factor, write)}"
 
     def _scaled(self, factor: mpq) -> RealLaw:
         return self.law * (factor * exact(self.factor))

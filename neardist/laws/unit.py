@@ -11,7 +11,7 @@ from ..anatomy.noncentral import Noncentral, Summand, stretched, summed
 from ..numeric.convert import Number, exact, to_sympy
 from .law import Law
 from .parameters import SCALE, Rational
-from .real import RealLaw, operand
+from .real import RealLaw, exponential_of, operand, require_positive, scalar, summand
 
 
 class UnitLaw(Law):
@@ -54,6 +54,32 @@ class NegLog(RealLaw):
     def _anatomy(self) -> Anatomy:
         return self.law.anatomy.w
 
+    def exp_neg(self) -> UnitLaw:
+        return self.law
+
+
+@dataclass(frozen=True)
+class ExpNeg(UnitLaw):
+    """The law of ``law.exp_neg()``."""
+
+    law: RealLaw
+
+    def _written(self, write: Callable[[Any], str]) -> str:
+        return f"{operand(self.law, write)}.exp_neg()"
+
+    def _check(self) -> None:
+        require_positive(self.law, "W")
+        self._anatomy()
+
+    def _anatomy(self) -> Anatomy:
+        return summand(self.law)
+
+    def neg_log(self) -> RealLaw:
+        return self.law
+
+
+exponential_of.bind(ExpNeg)
+
 
 @dataclass(frozen=True)
 class UnitProduct(UnitLaw):
@@ -82,7 +108,7 @@ class UnitPower(UnitLaw):
     _is_formula = True
 
     def _written(self, write: Callable[[Any], str]) -> str:
-        return f"{operand(self.law, write)} ** {write(self.exponent)}"
+        return f"{operand(self.law, write)} ** {scalar(self.exponent, write)}"
 
     def __pow__(self, exponent: Number) -> UnitLaw:
         return self.law ** (exact(self.exponent) * SCALE.read(exponent, "the exponent of a law"))
