@@ -78,7 +78,8 @@ class Functions:
                 f"{mass.str(8, radius=False)}; keep more terms, or use 'rescaled'"
             )
         if smaller == 0:
-            return arb(float(self._ends[side]))
+            end = self._ends[side]
+            return arb(end) if isinstance(end, float) else ball(end)
         return self._anatomy.quantile(self.curve(bits), smaller, side, bits)
 
 

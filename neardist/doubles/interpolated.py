@@ -149,7 +149,7 @@ def _spikes(anatomy: Anatomy) -> list[tuple[mpq, mpq]]:
 
 def _odds(functions: Functions, x: Point, bits: int) -> arb:
     tails = functions.tails(x, bits)
-    return tails.lower / tails.upper
+    return arb(0) if tails.upper == 0 else tails.lower / tails.upper  # no logarithm past the end
 
 
 def _by_sign(tables: dict[int, Interpolant], points: np.ndarray, shift: int) -> np.ndarray:

@@ -144,7 +144,7 @@ class Law:
     def support(self) -> tuple[mpmath.mpf, mpmath.mpf]:
         """The ends of the interval on which the law lives."""
         low, high = self.anatomy.support
-        return rounded(low, 53), rounded(high, 53)
+        return rounded(low, target_bits(None)), rounded(high, target_bits(None))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Any = None) -> Any:
         """A random sample in double precision: a numpy array, or one float if there is no size.
