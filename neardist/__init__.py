@@ -18,6 +18,7 @@ from .laws.chi_square import ChiSquareSum
 from .laws.gamma import GIG, GNIG, Gamma, GammaSum
 from .laws.law import Law
 from .laws.mixture import Mixture
+from .laws.quadratic import QuadraticRatio
 from .laws.ratio import GammaRatio, GeneralizedF
 from .numeric.precision import PrecisionError
 from .statistics.block_equicorrelation import BlockEquicorrelation
@@ -113,6 +114,7 @@ __all__ = [
     "Mixture",
     "Pillai",
     "PrecisionError",
+    "QuadraticRatio",
     "Roy",
     "Sphericity",
     "Wilks",

@@ -51,6 +51,7 @@ LAWS = [
     nd.ChiSquareSum([-2, -1], [3, 1]),
     F,
     nd.GeneralizedF([1], [3], [2, 1], [4, 3], [5], [0, 1]),
+    nd.QuadraticRatio([-1, 2, 3], [2, 1, "1/2"], [1, 3, 2]),
     nd.GammaSum(["7/3", 2], [3, 1]) / nd.Gamma("9/2", 2),
     nd.near_exact(nd.Wilks(3, 5, 9)),
     nd.near_exact(nd.Wilks(3, 4, 9), "gnig"),

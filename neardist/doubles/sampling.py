@@ -10,6 +10,7 @@ import numpy as np
 
 from ..anatomy.base import Anatomy
 from ..anatomy.exponential import Exponential
+from ..anatomy.forms import FormRatio
 from ..anatomy.mixed import Mixed
 from ..anatomy.noncentral import Noncentral
 from ..anatomy.ratio import Ratio
@@ -49,6 +50,12 @@ def _draw(anatomy: Anatomy, size: int, rng: np.random.Generator) -> Wide:
             return reduce(add, effects, _draw(central, size, rng))
         case Ratio(numerator=numerator, denominator=denominator):
             return _draw(numerator, size, rng) / _draw(denominator, size, rng)
+        case FormRatio(pencil=pencil):
+            above = below = Wide.of(np.zeros(size))
+            for a, b, shape in pencil.terms:
+                x = _gamma(float(shape), size, rng)
+                above, below = above + Wide.exact(a) * x, below + Wide.exact(b) * x
+            return above / below
         case Mixed(weights=weights, parts=parts) if min(weights) > 0:
             counts = rng.multinomial(size, [float(weight) for weight in weights])
             drawn = [_draw(part, int(n), rng) for part, n in zip(parts, counts, strict=True)]

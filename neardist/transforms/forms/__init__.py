@@ -1,0 +1,1 @@
+"""The ratio of two weighted sums of the same chi-square variables."""
