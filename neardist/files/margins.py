@@ -28,7 +28,7 @@ def trimmed(
     headings = {_undated(row) for row in titles if any(map(is_word, row.cells))}
     body = []
     for row in rows:
-        if row.cells == header.cells:
+        if header.line and row.cells == header.cells:  # Line 0 only numbers the columns.
             passed[row.line] = "a repeated header"
         elif headings and len(row.cells) != len(header.cells) and _undated(row) in headings:
             passed[row.line] = "a title"

@@ -31,7 +31,7 @@ def matrix_sheet(page: Page, options: Options) -> tuple[Sheet, list[str] | None]
     else:
         raise FileError(
             page.name,
-            "with --n, the file must hold a square covariance matrix of numbers, or one triangle "
+            "the file must hold a square covariance matrix of numbers, or one triangle "
             f"of it with the diagonal; it has {len(numeric)} rows of up to {width} cells",
         )
     labels = [row.cells[0] for row in body] if labelled else None
