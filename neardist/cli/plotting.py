@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Callable
 from itertools import product
 from typing import Any
 
@@ -49,9 +50,7 @@ def _command(entry: Entry) -> click.Command:
     ) -> None:
         if not (output or as_json):
             raise click.UsageError("name the picture's file with -o, or ask for --json")
-        if output:
-            ending = format_for(output, None, _FORMATS)
-            check_writable(output)
+        save = picture_saver(output) if output else None
         laws, ax = _laws(entry, values), pictures.new_axes(interactive=False)
         if len(laws) > 1 and (methods or kind not in ("pdf", "cdf")):
             raise click.UsageError("approximations and simulations are drawn for one law at a time")
@@ -63,15 +62,26 @@ def _command(entry: Entry) -> click.Command:
             pictures.plot_error(law, others, ax)
         else:
             getattr(pictures, f"plot_{kind}")({str(law): law, **others} if others else laws, ax)
-        if output:
-            ax.figure.savefig(buffer := io.BytesIO(), format=ending, dpi=150)
-            with interruptible():
-                write_whole(output, buffer.getvalue())
+        if save:
+            save(ax)
         if as_json:
             curves = [_curve(line, digits) for line in ax.get_lines()]
             print_json({"x": ax.get_xlabel(), "y": ax.get_ylabel(), "curves": curves})
 
     return command
+
+
+def picture_saver(path: str) -> Callable[[Any], None]:
+    """The function that writes the figure of some axes. The path is checked before any work."""
+    ending = format_for(path, None, _FORMATS)
+    check_writable(path)
+
+    def save(ax: Any) -> None:
+        ax.figure.savefig(buffer := io.BytesIO(), format=ending, dpi=150)
+        with interruptible():
+            write_whole(path, buffer.getvalue())
+
+    return save
 
 
 def _laws(entry: Entry, values: dict[str, Any]) -> list[Law]:
