@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from ..laws.parameters import NONCENTRALITY, Parameter, Rational, Rationals
-from ..numeric.convert import Number, exact, is_list, to_sympy
-from ..transforms.noncentral.effect import Effect
+from ..numeric.convert import Number, is_list, to_sympy
 
 
 class Hypothesis(Protocol):
@@ -56,6 +55,10 @@ def without_null(state: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in state.items() if value is not None}
 
 
-def effect_of(law: Hypothesis, alpha: int = 2) -> Effect:
-    roots = tuple(map(exact, law.noncentrality or ()))
-    return Effect(int(law.df_error + law.df_hypothesis), roots, alpha=alpha)
+def require_one_root(law: Hypothesis, what: str) -> None:
+    if (roots := min(law.p, law.df_hypothesis)) > 1:
+        raise ValueError(
+            f"{what} needs min(p, df_hypothesis) = 1, where the four tests are the same; got "
+            f"{roots}. With more roots, only Wilks' statistic is a known mixture of exact laws "
+            "under an alternative"
+        )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from flint import arb
+from gmpy2 import mpq
 
 from ..anatomy.base import Anatomy, Point
 from ..anatomy.functions import Functions, each
@@ -14,10 +15,11 @@ from ..laws.beta import BetaProductLaw, half
 from ..laws.gamma import Gamma
 from ..laws.parameters import MAX_VARIABLES, Rational, Rationals, at_least, count, inner_probability
 from ..laws.registry import register
-from ..numeric.convert import Number, show
+from ..numeric.convert import Number, exact, show
 from ..numeric.precision import target_bits
+from ..transforms.noncentral.effect import Effect
 from ..transforms.product import Beta, Product
-from .noncentrality import effect_of, eigenvalues, settle_roots, without_null
+from .noncentrality import eigenvalues, settle_roots, without_null
 
 
 @register
@@ -73,15 +75,21 @@ class Wilks(BetaProductLaw):
     def _anatomy(self) -> Anatomy:
         if not self.noncentrality:
             return super()._anatomy()
-        # The effect can be turned into the first variables and the first rows of X. The other
-        # variables given those, and the other rows, each give an independent null statistic.
-        p, h, e = int(self.p), int(self.df_hypothesis), int(self.df_error)
-        rank = len(self.noncentrality)
-        betas = wilks_factors(p - rank, h, e - rank) + wilks_factors(rank, h - rank, e) * (h > rank)
-        return Noncentral(Exact(Product.of_betas(betas), lambda: betas), [effect_of(self)])
+        return under_alternative(self, list(map(exact, self.noncentrality)))
 
     def _betas(self) -> Sequence[Beta]:
         return wilks_factors(int(self.p), int(self.df_hypothesis), int(self.df_error))
+
+
+def under_alternative(law: Wilks, roots: Sequence[mpq]) -> Noncentral:
+    """W for the sizes of a law and these eigenvalues, which are positive and falling.
+
+    The effect can be turned into the first variables and the first rows of X. The other variables
+    given those, and the other rows, each give an independent null statistic.
+    """
+    p, h, e, rank = int(law.p), int(law.df_hypothesis), int(law.df_error), len(roots)
+    betas = wilks_factors(p - rank, h, e - rank) + wilks_factors(rank, h - rank, e) * (h > rank)
+    return Noncentral(Exact(Product.of_betas(betas), lambda: betas), [Effect(e + h, tuple(roots))])
 
 
 def wilks_factors(p: int, df_hypothesis: int, df_error: int) -> list[Beta]:

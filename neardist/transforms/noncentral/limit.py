@@ -27,10 +27,11 @@ class TooManyTerms(PrecisionError, ValueError):
 
     def __str__(self) -> str:
         shown = self.digits - SPARE_DIGITS[0]
-        fit = f"{self.digits} digits would fit" if self.digits else "no number of digits would fit"
+        fit = "no number of digits would fit"
         if self.digits:
             flag = f"--digits {shown}" if shown > 0 else "too few for the command line"
-            fit += f" (dps={self.digits}; {flag})"
+            noun = "digits" if self.digits > 1 else "digit"
+            fit = f"{self.digits} {noun} would fit (dps={self.digits}; {flag})"
         return f"{self.cause}; {fit}; {self.offer}"
 
 
