@@ -9,6 +9,7 @@ import sys
 import approximations
 import exact_laws
 import mpmath
+import noncentral
 import tables_and_data
 
 SECTIONS = {
@@ -24,6 +25,7 @@ SECTIONS = {
         exact_laws.memory,
         approximations.near_exact,
         approximations.proofs,
+        noncentral.power,
         tables_and_data.tables,
         tables_and_data.manova,
     )

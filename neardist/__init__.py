@@ -62,6 +62,8 @@ _ON_DEMAND = {
     "approximations.fourier": ["gil_pelaez"],
     "inference.designs": ["BalancedDesign"],
     "proofs.enclosure": ["enclose"],
+    "power.manova": ["manova_power", "manova_sample_size", "simulate_manova_power"],
+    "power.picture": ["plot_power"],
 }
 
 if _TYPE_CHECKING:
@@ -86,6 +88,8 @@ if _TYPE_CHECKING:
     )
     from .inference.variance_components import variance_components_test
     from .plot import plot_cdf, plot_error, plot_pdf, plot_simulation
+    from .power.manova import manova_power, manova_sample_size, simulate_manova_power
+    from .power.picture import plot_power
     from .proofs.enclosure import enclose
     from .tables.building import tabulate
     from .tables.comparison import compare
@@ -130,6 +134,8 @@ __all__ = [
     "gil_pelaez",
     "independence_test",
     "larger_covariance_test",
+    "manova_power",
+    "manova_sample_size",
     "manova_test",
     "match_moments",
     "moschopoulos",
@@ -137,10 +143,12 @@ __all__ = [
     "plot_cdf",
     "plot_error",
     "plot_pdf",
+    "plot_power",
     "plot_simulation",
     "proximity",
     "read_data",
     "simplest_near_exact",
+    "simulate_manova_power",
     "sphericity_test",
     "tabulate",
     "tricomi_erdelyi",

@@ -35,6 +35,7 @@ _COMMANDS = {
     "table": "tabulating",
     "test": "testing",
     "plot": "plotting",
+    "power": "power",
 }
 
 #: The status for each kind of exception, and its words where the exception's own would not do.

@@ -1,0 +1,44 @@
+"""Exact power and sample size, against a quantile of a null law."""
+
+from functools import partial
+
+from timing import cost
+
+import neardist as nd
+
+
+def unit(probability):
+    return nd.Wilks(15, 15, 15).ppf(probability, dps=30)
+
+
+def power_of(sizes, roots, digits):
+    p, df_hypothesis, df_error = sizes
+    test = {"p": p, "df_hypothesis": df_hypothesis, "df_error": df_error}
+    return lambda alpha: nd.manova_power(alpha=alpha, noncentrality=roots, dps=digits, **test)
+
+
+def power():
+    for sizes, roots, digits, target in (
+        ((3, 3, 16), (12,), 15, 5),
+        ((3, 3, 16), (12, 6), 15, 20),
+        ((3, 3, 16), (12, 6, 2), 15, 120),
+        ((5, 4, 30), (8, 6, 4, 2), 8, 250),
+    ):
+        case = f"Wilks{sizes}, {list(roots)}: {digits}-digit power over the unit"
+        yield cost(case, power_of(sizes, roots, digits), unit, target)
+    for roots in (
+        ["2.4"],
+        ["0.024"],
+        ["2.4", "1.2"],
+        ["2.4", "1.2", "0.4"],
+        ["0.024", "0.012", "0.004"],
+    ):
+        design = {"noncentrality": roots, "p": 3, "groups": 4}
+        size = nd.manova_sample_size(**design)
+        one_power = partial(nd.manova_power, sizes=size, dps=15, **design)
+        yield cost(
+            f"4 groups, [{', '.join(roots)}] each: sample size ({size}) over one power",
+            lambda alpha, design=design: nd.manova_sample_size(alpha=alpha, **design),
+            lambda alpha, one_power=one_power: one_power(alpha=alpha),
+            4,
+        )

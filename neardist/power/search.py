@@ -1,0 +1,140 @@
+"""The least group size that reaches a power, in as few exact evaluations as will prove it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from flint import arb
+from gmpy2 import mpq
+
+from ..numeric.convert import ball, show
+from ..numeric.precision import PrecisionError, ample, working
+from .studies import Design, Study
+
+#: Neighbouring sizes n differ in power by about 1/n. These many more bits seldom leave a doubt.
+_DECIDING_BITS = 4
+_SEARCH_BITS = 320
+_LARGEST_TAIL = 0.999
+#: The bits are doubled at most this often where a power is too near the target to tell.
+_MAX_DOUBLINGS = 6
+#: After these many guided steps, every second one halves the bracket.
+_GUIDED_STEPS = 8
+#: A size is far more than enough if the model's probit exceeds the target's by this.
+_OVERSHOOT = 1
+#: Eigenvalues that add to this are within the limit up to a rank of about 10.
+_CHEAP_EFFECT = 16
+
+
+class _Point(NamedTuple):
+    """A power on the probit scale, by the rough model and exactly."""
+
+    model: arb
+    exact: arb
+
+
+def least_size(design: Design, target: mpq, alpha: mpq) -> int:
+    """Power rises with the size. A χ² model guides the search, and each exact power corrects it."""
+    if target <= alpha:
+        return design.least_size
+    # Enough to tell neighbouring sizes apart, and the target from any power that is computed.
+    with working(_SEARCH_BITS + target.denominator.bit_length()):
+        if not design.least.roots():
+            raise ValueError(
+                f"no sample size reaches the power {float(target):g}: without an effect the power "
+                f"equals the level, {float(alpha):g}"
+            )
+        model, goal = _model(design, alpha), _goal(target)
+        short, enough = design.least_size - 1, design.largest_size + 1
+        points: list[_Point] = []
+        steps = 0
+        while enough - short > 1:
+            wanted = _corrected(points, goal)
+            size = _first(lambda n: model(n) >= wanted, short + 1, enough - 1)  # noqa: B023
+            if (steps := steps + 1) > _GUIDED_STEPS and steps % 2:
+                size = min((short + enough) // 2, 2 * short + 1)
+            study = design.at(size)
+            if model(size) > goal + _OVERSHOOT and _less_would_do(study, target, alpha):
+                enough = size
+                continue
+            probit = _decided(study, target, alpha, size.bit_length())
+            short, enough = (short, size) if probit > goal else (size, enough)
+            points.append(_Point(model(size), probit.mid()))
+    if enough > design.largest_size:
+        raise ValueError(
+            f"no sample size up to {design.largest_size:.0e} reaches the power {float(target):g}: "
+            "the effect is too small"
+        )
+    return enough
+
+
+def _less_would_do(study: Study, target: mpq, alpha: mpq) -> bool:
+    """Whether a share of a large effect reaches the target, which takes far fewer partitions.
+
+    Power rises with each eigenvalue (Das Gupta, Anderson and Mudholkar 1964).
+    """
+    share = _CHEAP_EFFECT / sum(study.noncentrality())
+    while 2 * share < 1:
+        if _decided(replace(study, factor=study.factor * share), target, alpha, 0) > _goal(target):
+            return True
+        share *= 2
+    return False
+
+
+def _decided(study: Study, target: mpq, alpha: mpq, bits: int) -> arb:
+    """The probit of the power, as a ball on one side of the target's. The smaller tail is used."""
+    high = 2 * target > 1
+    bits += int(target / (target - alpha)).bit_length() + _DECIDING_BITS
+    for _ in range(_MAX_DOUBLINGS):
+        with working(ample(bits)):
+            tail = study.power(alpha, bits, complement=high)
+            # Near 1 a few bits give no probit, and only its side of the target's matters.
+            probit = _probit(tail.min(arb(_LARGEST_TAIL))) * (1 if high else -1)
+        if probit > _goal(target) or probit < _goal(target):
+            return probit
+        bits *= 2
+    raise PrecisionError(f"the power of {study.null} is too near {show(target)} to tell them apart")
+
+
+def _goal(target: mpq) -> arb:
+    return _probit(ball(1 - target)) if 2 * target > 1 else -_probit(ball(target))
+
+
+def _model(design: Design, alpha: mpq) -> Callable[[int], arb]:
+    """Bartlett's χ², with a noncentrality that matches W at the mean, and a normal square root."""
+    p, h = int(design.least.null.p), int(design.least.null.df_hypothesis)
+    roots, df = list(map(ball, design.least.roots())), arb(p * h)
+    spread = 2 / (9 * df)  # Wilson and Hilferty's quantile
+    critical = df * (1 - spread + _probit(ball(alpha)) * spread.sqrt()).max(arb(0)) ** 3
+
+    def probit(size: int) -> arb:
+        e = design.groups * (size - 1)
+        shift = sum((root * size / (e + h)).log1p() for root in roots) * (e - arb(p - h + 1) / 2)
+        variance = (df + 2 * shift) / (2 * (df + shift))
+        return (((df + shift - variance).sqrt() - critical.sqrt()) / variance.sqrt()).mid()
+
+    return probit
+
+
+def _corrected(points: list[_Point], goal: arb) -> arb:
+    """The model's value at which the exact one meets the goal, by the last two points."""
+    if not points:
+        return goal.mid()
+    last, slope = points[-1], arb(1)
+    if len(points) > 1:
+        secant = ((last.model - points[-2].model) / (last.exact - points[-2].exact)).mid()
+        slope = secant if secant > 0 else slope
+    return (last.model + slope * (goal - last.exact)).mid()
+
+
+def _first(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """The least n in a range from which on something holds, or else the range's end."""
+    stride = 1
+    while low < high:
+        middle = min((low + high) // 2, low + stride)
+        low, high = (low, middle) if holds(middle) else (middle + 1, high)
+        stride *= 4
+    return low
+
+
+def _probit(upper_tail: arb) -> arb:
+    return (2 * upper_tail).erfcinv() * arb(2).sqrt()
