@@ -12,7 +12,7 @@ import references
 from support import assert_digits, assert_refused, run
 
 import neardist as nd
-from neardist.data import bulk, files
+from neardist.data import bulk, files, texts
 from neardist.data.table import Kind
 
 ROWS = 160
@@ -25,9 +25,10 @@ LABELS = RNG.choice(["clay", "sand", "löss"], ROWS)
 def _small_bulk(monkeypatch):
     """A few rows count as many."""
     monkeypatch.setattr(files, "_HEAD_LINES", 20)
-    monkeypatch.setattr(bulk, "_PROBED_ROWS", 50)
-    monkeypatch.setattr(bulk, "_FEW_CELLS", 10)
-    monkeypatch.setattr(bulk, "_PIECE_ROWS", 64)
+    monkeypatch.setattr(bulk, "_BLOCK_BYTES", 1000)
+    monkeypatch.setattr(bulk, "_COLUMN_BYTES", 1)
+    monkeypatch.setattr(bulk, "_REPEATS", 3)
+    monkeypatch.setattr(texts, "_PIECE_ROWS", 64)
 
 
 def lines(style="{:.2f}", delimiter=",", mark=".", label="{}", values=VALUES):

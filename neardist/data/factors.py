@@ -43,11 +43,14 @@ def coded(array: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         levels, places = np.arange(int(array.max()) + 1), array  # These need no sorting.
     else:
         levels, places = np.unique(array, return_inverse=True)
-    first = np.full(len(levels), len(array))
-    np.minimum.at(first, places, np.arange(len(array)))
+    rows = np.arange(len(array), dtype=np.min_scalar_type(len(array)))
+    first = np.full(len(levels), len(array), dtype=rows.dtype)
+    np.minimum.at(first, places, rows)
     order = np.argsort(first)
     used = order[: np.count_nonzero(first < len(array))]
-    return np.argsort(order).astype(np.int32)[places], levels[used]
+    return np.argsort(order).astype(np.int16 if len(used) < 2**15 else np.int32)[places], levels[
+        used
+    ]
 
 
 def factor_of(name: str, codes: np.ndarray, values: Sequence[object]) -> tuple[Factor, list[str]]:

@@ -116,25 +116,18 @@ def _in_bulk(
     text, notes = read_text(content, name, options)
     if is_latex(text) or "┆" in text or "[1,]" in text[:_HEAD_BYTES]:
         return None
-    end = count = 0
-    for count, line in enumerate(re.finditer(r"\r*\n|\r", text), 1):
-        end = line.end()
-        enough = count >= _HEAD_LINES or (end > _HEAD_BYTES and count >= _LEAST_HEAD_LINES)
-        if enough and count > int(options.header or 0) + 2 and text.count('"', 0, end) % 2 == 0:
-            break
-        if count > 10 * _HEAD_LINES:
-            break
+    end, count = _head(text, int(options.header or 0))
     try:
         page = page_of(lines_of(text[:end]), name, options, notes)
         head = sheet_of(page, options, wanted=wanted)
     except ValueError:  # The whole file will show whether that is its fault.
         return None
     check(head)
-    from .bulk import Bulk
-
     data = content if len(text) == len(content) and content.isascii() else text.encode()
     del text
-    if (bulk := Bulk.of(data, count, page, head)) is None:
+    from .bulk import Bulk
+
+    if not (bulk := Bulk(page, head)).split(data, count):
         return None
     settled_options = replace(options, header=head.header.line)
     page = page_of(bulk.irregular, name, settled_options, notes, page.delimiter)
@@ -142,6 +135,18 @@ def _in_bulk(
     if sheet.header != head.header:
         return None
     return _table(sheet, *bulk.joined(sheet))
+
+
+def _head(text: str, header: int) -> tuple[int, int]:
+    """The characters and the lines of a file's top, which must not end inside a quoted cell."""
+    end = count = 0
+    for count, line in enumerate(re.finditer(r"\r*\n|\r", text), 1):
+        end = line.end()
+        enough = count >= _HEAD_LINES or (end > _HEAD_BYTES and count >= _LEAST_HEAD_LINES)
+        closed = enough and (text.count('"', 0, end) % 2 == 0 or count > 2 * _HEAD_LINES)
+        if closed and count > header + 2:
+            break
+    return end, count
 
 
 def _refuse_width(sheet: Sheet) -> None:

@@ -1,12 +1,14 @@
 """What each column is: numbers, labels or an index. No other module guesses that."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from ..numeric.convert import show
-from .cells import SAMPLE, Objects
+from .cells import SAMPLE, Array, Cells, Objects
 from .table import Column, Kind, Table
 
 #: The names under which pandas, R, SAS, Stata and Parquet save an index.
@@ -40,14 +42,20 @@ _MEASUREMENT = re.compile(r"([<>≤≥~$€£]*) ?[-+]?\d[\d.,]* ?([^\d.,]{0,8})
 def classified(table: Table) -> Table:
     """The table with each column's kind. One that its container has declared is kept."""
     most = min(SAMPLE, max(20, _SAMPLED_CELLS // len(table.columns)))
-    samples = [_sample(column, most) for column in table.columns]
-    # Text says that numerals are codes only where numbers have a type of their own.
-    typed = any(map(_is_typed_measurement, samples))
-    columns = [
-        _classified(column, sample, k == 0, typed) if column.kind is Kind.NUMBERS else column
-        for k, (column, sample) in enumerate(zip(table.columns, samples, strict=True))
-    ]
-    return replace(table, columns=columns)
+
+    @cache
+    def typed() -> bool:
+        """Text says that numerals are codes only where measurements have a type of numbers."""
+        return any(_is_typed_measurement(_sample(column, most)) for column in table.columns)
+
+    def kind_of(k: int, column: Column) -> Column:
+        if column.kind is not Kind.NUMBERS:
+            return column
+        if isinstance(column.cells, Array) and not column.labels:
+            return _by_numbers(column, k == 0, column.cells) if table.named else column
+        return _by_sample(column, k == 0, _sample(column, most), typed)
+
+    return replace(table, columns=[kind_of(k, column) for k, column in enumerate(table.columns)])
 
 
 def _sample(column: Column, most: int) -> Objects:
@@ -63,31 +71,39 @@ def _is_typed_measurement(sample: Objects) -> bool:
     return not _is_whole(sample) or len(sample.values) > min(len(sample) / 4, 20)
 
 
-def _is_whole(sample: Objects) -> bool:
-    values = sample.doubles()[~sample.missing()]
-    return bool(np.all(values == np.rint(values)))
+def _is_whole(cells: Cells) -> bool:
+    """Cells that are no numbers have no say."""
+    values = cells.doubles()
+    return not any(np.any(part > np.floor(part)) for part in (values[:SAMPLE], values))
 
 
-def _classified(column: Column, sample: Objects, first: bool, typed: bool) -> Column:
-    if not (present := sample.present()):
-        return replace(column, kind=Kind.EMPTY, reason="empty")
+def _by_sample(column: Column, first: bool, sample: Objects, typed: Callable[[], bool]) -> Column:
+    present = sample.present()
     rows = sum(count for _, count in present)
     words = [(value, count) for value, count in present if not sample.is_numeric(value)]
     few = 2 * len(present) <= rows
-    if 2 * sum(count for _, count in words) >= rows:  # One stray word does not make labels.
+    if words and 2 * sum(count for _, count in words) >= rows:  # A stray word makes no labels.
         doubt = _doubt_about_words(sample, [str(value) for value, _ in words], few)
         return replace(column, kind=Kind.LABELS, reason="labels", categorical=True, doubt=doubt)
-    whole = _is_whole(sample)
-    if sample.parse is None and all(isinstance(value, str) for value, _ in present):
-        if whole and typed:
+    if present and sample.parse is None and all(isinstance(value, str) for value, _ in present):
+        if (whole := _is_whole(sample)) and typed():
             reason = "labels, since its type is text"
             return replace(column, kind=Kind.LABELS, reason=reason, categorical=True)
-        column = replace(column, categorical=few and (whole or typed))
-    if column.labels:
-        return _labelled(column, [value for value, _ in present])
-    if whole:
+        column = replace(column, categorical=few and (whole or typed()))
+    if column.labels and present and all(value in column.labels for value, _ in present):
+        # Names for all codes make a factor, though ratings have them too.
+        doubt = "has a name for each of its codes, so it could be a factor" * (len(present) > 2)
+        reason = "codes with names"
+        return replace(column, kind=Kind.LABELS, reason=reason, categorical=True, doubt=doubt)
+    return _by_numbers(column, first, sample)
+
+
+def _by_numbers(column: Column, first: bool, sample: Cells) -> Column:
+    if sample.missing().all():
+        return replace(column, kind=Kind.EMPTY, reason="empty")
+    if _is_whole(sample):
         return _whole(column, first)
-    if first and _SAVED_INDEX.fullmatch(column.name) and not column.name.startswith("_n"):
+    if first and _SAVED_INDEX.fullmatch(column.name):
         return replace(column, doubt="has no name of its own, so it could be a saved index")
     return column
 
@@ -101,16 +117,6 @@ def _doubt_about_words(sample: Objects, words: list[str], few: bool) -> str:
     if not few and len(units) == 1 and not units & {None, ""}:
         return f"holds numbers with a unit, such as {show(words[0])}, so it could be labels"
     return ""
-
-
-def _labelled(column: Column, codes: list[object]) -> Column:
-    """Names for all codes make a factor, though ratings have them too."""
-    if not all(code in column.labels for code in codes):
-        return column
-    doubt = "has a name for each of its codes, so it could be a factor" * (len(codes) > 2)
-    return replace(
-        column, kind=Kind.LABELS, reason="codes with names", categorical=True, doubt=doubt
-    )
 
 
 def _whole(column: Column, first: bool) -> Column:

@@ -207,14 +207,15 @@ class _Search:
         value, others = self._values(k)[row], self._values(k)[scope]
         if len(others := others[np.isfinite(others)]) < 2 or not math.isfinite(value):
             return None
-        step = min(map(_last_place, others[spread(len(others), 20)].tolist()))
         with np.errstate(all="ignore"):
-            expected, centre, width = statistic(others), others.mean(), others.std()
+            expected = statistic(others)
+            step = min(map(_last_place, others[spread(len(others), 20)].tolist()))
             # A total may have been taken before its terms were rounded.
             slack = step * len(others) ** 0.5 * (statistic is np.sum and step < 1)
             tolerance = max(min(step, _last_place(value)) + slack, abs(value) * 1e-9) * 0.51
             if not abs(value - expected) <= tolerance:
                 return None
+            centre, width = others.mean(), others.std()
             # A Laplace density, whose tails are heavier than the data's should be.
             chance = tolerance / width * np.exp(-abs(value - centre) / width) if width else 1.0
         return min(1.0, float(chance))

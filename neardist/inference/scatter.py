@@ -6,6 +6,7 @@ a second, and neither the data's scale nor an offset costs a digit.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -160,7 +161,7 @@ def _assembly(
     assemble = fmpz_mat(len(columns), size * depth)
     for k, column in enumerate(columns):
         tops = [exponents[start + j] + LIMB_BITS * j for j in range(len(column.limbs()))]
-        for j, level in np.ndindex(len(tops), depth):
+        for j, level in product(range(len(tops)), range(depth)):
             shift = tops[j] - min(tops) + _SLICE_BITS * (depth - 1 - level)
             assemble[k, level * size + start + j] = 1 << shift
         units.append(column.unit * mpq(2) ** (min(tops) - _SLICE_BITS * depth))
