@@ -8,6 +8,7 @@ import sys
 
 import approximations
 import exact_laws
+import large_data
 import mpmath
 import noncentral
 import tables_and_data
@@ -28,6 +29,8 @@ SECTIONS = {
         noncentral.power,
         tables_and_data.tables,
         tables_and_data.manova,
+        large_data.data_files,
+        large_data.factorial,
     )
 }
 
