@@ -1,29 +1,39 @@
 """What a test returns."""
 
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from types import MappingProxyType
+from typing import Generic, Literal, NamedTuple, TypeVar
 
 import mpmath
 
 from ..data.account import Account, listed, listed_levels
 from ..files.writing import as_html, as_text, html_text, printable
 from ..laws.law import Law
-from ..numeric.convert import whole
-from ..numeric.digits import decimal_text
-from ..numeric.precision import MAX_DIGITS
+from .exports import REPORT_DIGITS, Exportable, Figure, Row, cell_text
 
-#: The most digits in a printed report. The attributes have all.
-_REPORT_DIGITS = 15
 #: A table of terms shows their laws only if all are this short.
 _SHORT_LAW = 50
-_APPROXIMATION_DIGITS = 4
+#: The digits of what stands beside the statistic and its p-value.
+ASIDE_DIGITS = 4
 _NO_ACCOUNT = Account()
+_ESTIMATED = (
+    "An approximate p-value comes from a law whose weights are unknown variances, which were "
+    "estimated under the hypothesis."
+)
+_FIRST_FIELDS = "hypothesis variables n dropped symbol statistic pvalue law approximation"
+
+
+class Usual(NamedTuple):
+    """The F or χ² that other programs print, with its two degrees of freedom or its one."""
+
+    value: mpmath.mpf
+    df: tuple[int | mpmath.mpf, ...]
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Exportable):
     """A test's ``statistic``, its ``pvalue`` and its null ``law``. Printing it gives a report."""
 
     hypothesis: str
@@ -35,53 +45,97 @@ class Result:
     statistic: mpmath.mpf
     pvalue: mpmath.mpf
     law: Law
-    #: The name of the usual approximation, and its p-value.
+    #: The name of the usual approximation, and its p-value; None where it is undefined.
     approximation: str
-    approximate_pvalue: mpmath.mpf
+    approximate_pvalue: mpmath.mpf | None
     #: The digits that were computed.
     dps: int
-    #: False if the law rests on estimated weights.
+    #: Whether ``pvalue`` is the exact p-value. If not, `kind` says what it is.
     exact: bool = True
     #: The size of each group, by its label.
     groups: Mapping[str, int] = field(default_factory=dict)
-    #: How the data were read: ``factors``, ``covariates``, ``left_out`` and ``notes``. A result
-    #: that release 0.1.0 pickled has none of its own, and finds this one in the class.
+    # A result that release 0.1.0 pickled lacks the fields below, and finds them in the class.
+    #: How the data were read: ``factors``, ``covariates``, ``left_out`` and ``notes``.
     account: Account = _NO_ACCOUNT
+    #: Which test this is, where a function offers several: "pillai" or "mauchly", say.
+    test: str = ""
+    #: The ``value`` and ``df`` of the usual approximation's statistic, where it is customary.
+    usual: Usual | None = None
+    #: What a reader must know of this result.
+    remark: str = ""
+    inexact_kind: Literal["approximate", "conservative", "bound"] = "approximate"
 
-    def __repr__(self) -> str:
-        return self.report(_REPORT_DIGITS)
+    @property
+    def kind(self) -> str:
+        """What ``pvalue`` is: "exact", "approximate", "conservative" or an upper "bound"."""
+        return "exact" if self.exact else self.inexact_kind
 
     def _repr_html_(self) -> str:
-        return as_html(self._lines(_REPORT_DIGITS)) + _html_remark([self])
+        return as_html(self._lines(REPORT_DIGITS)) + _html_paragraphs(self._remarks())
 
     def report(self, digits: int) -> str:
         """The report, with at most the digits that were computed."""
-        return as_text(self._lines(digits)).rstrip() + _remark([self])
+        return as_text(self._lines(digits)).rstrip() + _paragraphs(self._remarks())
 
-    def record(self, digits: int) -> dict[str, Any]:
-        """The fields for JSON, with numbers as text."""
-        names = [name for name in self.__dataclass_fields__ if name not in ("dps", "account")]
-        fields = {name: getattr(self, name) for name in names}
-        numbers = ("statistic", "pvalue", "approximate_pvalue")
-        return (
-            fields
-            | {name: self._text(fields[name], digits) for name in numbers}
-            | {"law": repr(self.law)}
-            | self.account.record()
-        )
+    def record(self, digits: int) -> dict[str, object]:
+        """The fields for JSON, with numbers as text. A bound reads like "< 1.0e-300"."""
+        names = [*_FIRST_FIELDS.split(), "approximate_pvalue", "exact", "groups"]
+        cells = {
+            "statistic_name" if name == "test" else name: cell_text(cell, digits) or None
+            for name, cell in self._row().items()
+            if cell != ""
+        }
+        first = {name: getattr(self, name) for name in names}
+        return first | cells | {"law": repr(self.law)} | self.account.record()
+
+    def _row(self) -> Row:
+        """The test's row of an export."""
+        row: Row = {
+            "test": self.test,
+            "statistic": self._figure(self.statistic),
+            "pvalue": Figure(self.pvalue, self.dps, self.kind == "bound"),
+            "kind": self.kind,
+            "approximate_pvalue": self._figure(self.approximate_pvalue),
+            "approximation": self.approximation,
+            "law": str(self.law),
+            "remark": " ".join(self._remarks()),
+        }
+        if self.usual:
+            names = ["f" if len(self.usual.df) == 2 else "chi_square", "df1", "df2"]
+            values = map(self._figure, [self.usual.value, *self.usual.df])
+            row |= dict(zip(names, values, strict=False))
+        return row
+
+    def _rows(self) -> list[Row]:
+        return [self._row()]
 
     def _lines(self, digits: int) -> list[list[str]]:
-        return [
+        label = "P-value" if self.kind == "bound" else f"{self.kind.capitalize()} p-value"
+        lines = [
             ["Hypothesis", self.hypothesis],
             *self._sample_lines(),
             ["Statistic", f"{self.symbol} = {self._text(self.statistic, digits)}"],
             ["Law", str(self.law)],
-            [
-                "Exact p-value" if self.exact else "Approximate p-value",
-                self._text(self.pvalue, digits),
-            ],
-            [f"By {self.approximation}", self._approximate(digits)],
+            [label, cell_text(self._row()["pvalue"], digits)],
+            [f"By {self.approximation}", self._aside(self.approximate_pvalue, digits) or "none"],
         ]
+        if self.usual:
+            symbol = "F" if len(self.usual.df) == 2 else "χ²"
+            value = self._aside(self.usual.value, digits)
+            lines.append(["", f"{symbol}({self._usual_df(digits)}) = {value}"])
+        return lines
+
+    def _cells(self, digits: int, mixed: bool) -> dict[str, str]:
+        """The test's row of a printed table, by heading. A ``mixed`` one has several statistics."""
+        cells = {
+            "value" if mixed else self.symbol: self._text(self.statistic, digits),
+            "p-value": cell_text(self._row()["pvalue"], digits),
+            "kind": self.kind,
+        }
+        if mixed and self.usual:
+            cells |= {"F": self._aside(self.usual.value, digits), "df": self._usual_df(digits)}
+        by = "F" if mixed else self.approximation
+        return cells | {f"by {by}": self._aside(self.approximate_pvalue, digits)}
 
     def _sample_lines(self) -> list[list[str]]:
         dropped = f" (rows dropped for missing cells: {self.dropped})" if self.dropped else ""
@@ -96,30 +150,60 @@ class Result:
         lines += [["Left out", str(entry)] for entry in account.left_out]
         return lines + [["Note", note] for note in account.notes]
 
-    def _text(self, value: mpmath.mpf, digits: int) -> str:
-        return decimal_text(value, min(whole(digits, "digits", 1, MAX_DIGITS), self.dps))
+    def _remarks(self) -> list[str]:
+        return [self.remark] if self.remark else [] if self.exact else [_ESTIMATED]
 
-    def _approximate(self, digits: int) -> str:
-        return self._text(self.approximate_pvalue, min(digits, _APPROXIMATION_DIGITS))
+    def _figure(self, value: int | mpmath.mpf | None) -> Figure | int | None:
+        return value if value is None or isinstance(value, int) else Figure(value, self.dps)
+
+    def _text(self, value: int | mpmath.mpf | None, digits: int) -> str:
+        return cell_text(self._figure(value), digits)
+
+    def _aside(self, value: int | mpmath.mpf | None, digits: int) -> str:
+        return self._text(value, min(digits, ASIDE_DIGITS))
+
+    def _usual_df(self, digits: int) -> str:
+        return ", ".join(self._aside(df, digits) for df in self.usual.df) if self.usual else ""
 
 
-class Results(Mapping[str, Result]):
-    """The test of each term of a formula, by the term's name.
+class RefusedError(KeyError, ValueError):
+    """A test that was asked of a table, but that the data do not allow."""
 
-    ``statistic``, ``pvalue`` and ``law`` are dictionaries by term, or plain values if there is
-    only one term.
+    __str__ = ValueError.__str__  # A KeyError would quote it.
+
+
+Entry = TypeVar("Entry", bound="Result | Results", covariant=True)
+
+
+class Results(Exportable, Mapping[str, Entry], Generic[Entry]):
+    """Several tests by name: of each term, by each statistic, or of each term by each statistic.
+
+    ``statistic``, ``pvalue`` and ``law`` are dictionaries by name, or plain values if there is
+    only one. ``refused`` has the reason for each test that could not be made.
     """
 
-    def __init__(self, hypothesis: str, results: Mapping[str, Result]) -> None:
-        self.hypothesis = hypothesis
-        self._results = dict(results)
+    # Release 0.1.0 pickled neither of these.
+    refused: Mapping[str, str] = MappingProxyType({})
+    _key = "term"
 
-    def __getitem__(self, term: str) -> Result:
-        """A term's result. Its factors may be in any order."""
-        for name, result in self._results.items():
-            if name == term or _factors(name) == _factors(str(term)):
-                return result
-        raise KeyError(f"{term!r} is not one of the terms {list(self._results)}")
+    def __init__(
+        self,
+        hypothesis: str,
+        results: Mapping[str, Entry],
+        refused: Mapping[str, str] | None = None,
+        key: Literal["term", "test", "root"] = "term",
+    ) -> None:
+        self.hypothesis, self.refused = hypothesis, dict(refused or {})
+        self._results, self._key = dict(results), key
+
+    def __getitem__(self, term: str) -> Entry:
+        """A result by its name. A term's factors may be in any order."""
+        name = matching(term, [*self._results, *self.refused])
+        if name is None:
+            raise KeyError(f"{term!r} is not one of the {self._key}s {list(self._results)}")
+        if name in self.refused:
+            raise RefusedError(self.refused[name])
+        return self._results[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._results)
@@ -128,35 +212,43 @@ class Results(Mapping[str, Result]):
         return len(self._results)
 
     @property
-    def statistic(self) -> Any:
-        return self._gathered("statistic")
+    def statistic(self) -> "mpmath.mpf | dict[str, mpmath.mpf]":
+        return self._gathered({name: result.statistic for name, result in self.items()})
 
     @property
-    def pvalue(self) -> Any:
-        return self._gathered("pvalue")
+    def pvalue(self) -> "mpmath.mpf | dict[str, mpmath.mpf]":
+        return self._gathered({name: result.pvalue for name, result in self.items()})
 
     @property
-    def law(self) -> Any:
-        return self._gathered("law")
+    def law(self) -> "Law | Mapping[str, object]":
+        return self._gathered({name: result.law for name, result in self.items()})
 
-    def __repr__(self) -> str:
-        return self.report(_REPORT_DIGITS)
+    @property
+    def account(self) -> Account:
+        """How the data were read."""
+        return self._first.account
 
     def _repr_html_(self) -> str:
-        table = as_html(self._table(_REPORT_DIGITS))
-        return as_html(self._heading()) + table + _html_remark(list(self.values()))
+        tables = (as_html(rows, title) for title, rows in self._tables(REPORT_DIGITS))
+        return as_html(self._heading()) + "".join(tables) + _html_paragraphs(self._remarks())
 
     def report(self, digits: int) -> str:
         """The report, with at most the digits that were computed."""
-        table = as_text(self._table(digits)).rstrip()
-        return f"{as_text(self._heading())}\n{table}{_remark(list(self.values()))}"
+        tables = [
+            f"{printable(title)}\n" * bool(title) + as_text(rows)
+            for title, rows in self._tables(digits)
+        ]
+        return "\n".join([as_text(self._heading()), *tables]).rstrip() + _paragraphs(
+            self._remarks()
+        )
 
-    def record(self, digits: int) -> dict[str, Any]:
+    def record(self, digits: int) -> dict[str, object]:
         """The fields for JSON, with numbers as text."""
-        terms = {name: result.record(digits) for name, result in self.items()}
-        return {"hypothesis": self.hypothesis, "terms": terms} | self._first.account.record()
+        tests = {name: result.record(digits) for name, result in self.items()}
+        own = {"hypothesis": self.hypothesis, f"{self._key}s": tests, "refused": dict(self.refused)}
+        return own | self.account.record()
 
-    def chosen(self, term: str | None) -> "Result | Results":
+    def chosen(self, term: str | None) -> "Entry | Results[Entry]":
         if term is None:
             return self
         if term not in self:
@@ -165,44 +257,62 @@ class Results(Mapping[str, Result]):
 
     @property
     def _first(self) -> Result:
-        return next(iter(self._results.values()))
+        return next(self._leaves())[1]
 
-    def _gathered(self, name: str) -> Any:
-        values = {term: getattr(result, name) for term, result in self._results.items()}
-        return values if len(values) > 1 else values.popitem()[1]
+    def _leaves(self) -> Iterator[tuple[dict[str, str], Result]]:
+        """Each single test, with the names that lead to it."""
+        for name, entry in self._results.items():
+            if isinstance(entry, Result):
+                yield {self._key: name}, entry
+            elif isinstance(entry, Results):
+                yield from (({self._key: name} | names, leaf) for names, leaf in entry._leaves())
+
+    def _refusals(self) -> Iterator[tuple[dict[str, str], str]]:
+        yield from (({self._key: name}, reason) for name, reason in self.refused.items())
+        for name, entry in self._results.items():
+            if isinstance(entry, Results):
+                yield from (({self._key: name} | names, why) for names, why in entry._refusals())
+
+    def _rows(self) -> list[Row]:
+        rows: list[Row] = [{**result._row(), **names} for names, result in self._leaves()]
+        for names, reason in self._refusals():
+            rows.append({**names, "kind": "refused", "remark": reason})
+        return rows
+
+    def _remarks(self) -> list[str]:
+        refusals = [f"Not tested: {reason}." for _, reason in self._refusals()]
+        return [*(text for _, result in self._leaves() for text in result._remarks()), *refusals]
+
+    def _gathered(self, values: dict[str, mpmath.mpf]) -> mpmath.mpf:
+        return values if len(values) + len(self.refused) != 1 or not values else values.popitem()[1]
 
     def _heading(self) -> list[list[str]]:
         return [["Hypothesis", self.hypothesis], *self._first._sample_lines()]
 
-    def _table(self, digits: int) -> list[list[str]]:
-        rows = [
-            [
-                "term",
-                self._first.symbol,
-                "p-value",
-                "kind",
-                f"by {self._first.approximation}",
-                "law",
-            ]
-        ]
-        for name, r in self._results.items():
-            numbers = [r._text(value, digits) for value in (r.statistic, r.pvalue)]
-            rows.append(
-                [
-                    name,
-                    *numbers,
-                    "exact" if r.exact else "approximate",
-                    r._approximate(digits),
-                    str(r.law),
-                ]
-            )
-        return rows if all(len(row[-1]) <= _SHORT_LAW for row in rows) else [r[:-1] for r in rows]
+    def _tables(self, digits: int) -> list[tuple[str, list[list[str]]]]:
+        """Each printed table, after its title."""
+        leaves = list(self._leaves())
+        mixed = any("test" in names for names, _ in leaves)
+        rows = [names | result._cells(digits, mixed) for names, result in leaves]
+        laws = [str(result.law) for _, result in leaves]
+        if not mixed and all(len(law) <= _SHORT_LAW for law in laws):
+            rows = [row | {"law": law} for row, law in zip(rows, laws, strict=True)]
+        return [("", aligned(rows))] if rows else []
 
 
-_ESTIMATED = (
-    "An approximate p-value comes from a law whose weights are unknown variances, which were "
-    "estimated under the hypothesis."
-)
+def aligned(rows: Sequence[Mapping[str, str]]) -> list[list[str]]:
+    """Rows of named cells, under the headings of the longest."""
+    headings = list(dict.fromkeys(k for row in sorted(rows, key=len, reverse=True) for k in row))
+    return [headings, *([row.get(heading, "") for heading in headings] for row in rows)]
+
+
+def matching(term: object, names: Iterable[str]) -> str | None:
+    """The name that a term is, with its factors in any order."""
+    own, text = list(names), str(term)
+    if text in own:
+        return text
+    meant = _factors("(Intercept)" if text.lower() in ("1", "intercept") else text)
+    return next((name for name in own if _factors(name) in (_factors(text), meant)), None)
 
 
 def _factors(term: str) -> set[str]:
@@ -211,9 +321,9 @@ def _factors(term: str) -> set[str]:
     }
 
 
-def _remark(results: Sequence[Result]) -> str:
-    return "" if all(r.exact for r in results) else "\n\n" + textwrap.fill(_ESTIMATED, 100)
+def _paragraphs(remarks: Sequence[str]) -> str:
+    return "".join("\n\n" + textwrap.fill(printable(text), 100) for text in dict.fromkeys(remarks))
 
 
-def _html_remark(results: Sequence[Result]) -> str:
-    return "" if all(r.exact for r in results) else f"<p>{html_text(_ESTIMATED)}</p>"
+def _html_paragraphs(remarks: Sequence[str]) -> str:
+    return "".join(f"<p>{html_text(text)}</p>" for text in dict.fromkeys(remarks))
