@@ -43,11 +43,7 @@ class Account:
 
     def warning(self, message: str) -> "Account":
         """A note that is also a warning, since a program may never look at the report."""
-        outside = (
-            not frame.f_globals.get("__name__", "").startswith("neardist.")
-            for frame, *_ in inspect.stack(0)
-        )
-        warnings.warn(message, DataWarning, next((k for k, out in enumerate(outside, 1) if out), 1))
+        warn(message)
         return self.noting(f"{message[0].upper()}{message[1:]}.")
 
     def without(
@@ -66,6 +62,15 @@ class Account:
             "left_out": [entry._asdict() | {"which": list(entry.which)} for entry in self.left_out],
             "notes": [*(f"Left out {entry}." for entry in self.left_out), *self.notes],
         }
+
+
+def warn(message: str) -> None:
+    """A `DataWarning` at the caller's line."""
+    outside = (
+        not frame.f_globals.get("__name__", "").startswith(("neardist.", "functools"))
+        for frame, *_ in inspect.stack(0)
+    )
+    warnings.warn(message, DataWarning, next((k for k, out in enumerate(outside, 1) if out), 1))
 
 
 def listed(items: Sequence[str], most: int = _MOST_LISTED) -> str:

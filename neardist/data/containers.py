@@ -125,7 +125,9 @@ def _same(first: Sequence[object], second: Sequence[object]) -> bool:
 
 def column_of(label: str, values: Iterable, name: str) -> Column:
     declared = str(getattr(values, "dtype", getattr(values, "type", ""))).lower()
-    column = Column(label, _cells(values, name))
+    categories = getattr(getattr(values, "dtype", None), "categories", ())
+    order = tuple(map(str, categories)) if hasattr(categories, "shape") else ()
+    column = Column(label, _cells(values, name), order=order)
     for beginnings, meaning in _FACTOR_TYPES.items():
         if declared.startswith(beginnings):
             reason = f"labels, since its type is {meaning}"

@@ -20,6 +20,8 @@ class Factor(NamedTuple):
     name: str
     codes: np.ndarray
     labels: list[str]
+    #: The order of the labels, if their container declares one.
+    order: tuple[str, ...] = ()
 
     def crossed(self, other: "Factor") -> "Factor":
         """The combinations that occur."""

@@ -54,7 +54,7 @@ def select(
     """The variables, by default all columns of numbers, and the factors that make the groups."""
     table, grouping = _with_groups(data, groups, name)
     if columns is None:
-        table, chosen = _default_variables(table, grouping)
+        table, chosen = default_variables(table, grouping)
     else:
         chosen = find_columns(table, columns, grouping)
     return use(table, chosen, grouping, [], drop_missing, chosen_by_user=columns is not None)
@@ -114,7 +114,7 @@ def require_width(count: int) -> None:
         raise ValueError(f"the test needs between 1 and {MAX_COLUMNS} columns; got {count}")
 
 
-def _default_variables(table: Table, grouping: Sequence[int]) -> tuple[Table, list[int]]:
+def default_variables(table: Table, grouping: Sequence[int]) -> tuple[Table, list[int]]:
     free = [k for k in range(len(table.columns)) if k not in grouping]
     if not table.named:
         return table, free
@@ -182,7 +182,7 @@ def _labels(groups: Data) -> tuple[Column, Sequence[object] | None]:
     if len(table.columns) > 1:
         raise ValueError(
             f"groups must be a single column of labels; got {len(table.columns)} columns. "
-            "For several factors, or for predictors, use a formula"
+            "For several factors use a formula, and for a matrix of predictors use predictors="
         )
     column = table.columns[0]
     return column if table.named else replace(column, name="groups"), table.index

@@ -40,6 +40,8 @@ class Column:
     labels: Mapping[object, str] = field(default_factory=dict)
     #: Why its numbers cannot be read until the user has settled something.
     fault: str = ""
+    #: The order of its categories, if its type has one.
+    order: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -130,7 +132,8 @@ class Table:
         values = [column.labels.get(v, v) for v in cells.values] if column.labels else cells.values
         # Two codes that were given one name stay two levels.
         distinct = len(set(map(str, values))) == len(values)
-        return factor_of(column.name, cells.codes, values if distinct else cells.values)
+        factor, notes = factor_of(column.name, cells.codes, values if distinct else cells.values)
+        return factor._replace(order=column.order or tuple(column.labels.values())), notes
 
 
 def shown_name(name: str) -> str:
