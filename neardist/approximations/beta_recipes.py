@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
+from ..anatomy.splitting import Parts, parts, split
 from ..laws.law import Law
 from ..numeric.convert import ball
 from ..numeric.precision import working
@@ -14,7 +15,7 @@ from ..transforms.transform import Transform
 from . import solver
 from .fitted import TransformRecipe
 from .series import log_beta_exponentials, log_beta_weights
-from .splitting import Parts, parts, split, widest_leftover
+from .splitting import widest_leftover
 
 
 class _NearExact(TransformRecipe):
@@ -42,8 +43,8 @@ class GammaMixture(_NearExact):
     moments: int
 
     def fit(self, law: Law) -> Transform:
-        leftover, rate = split(law)
-        kept, replaced, _ = parts(law, leftover)
+        leftover, rate = split(law.anatomy.w)
+        kept, replaced, _ = parts(law.anatomy.w, leftover)
         rest, shape = Transform(replaced), replaced.decay
         if rate is None:
             fits = solver.solve(lambda: solver.common_rate(moments(rest, 4)))
@@ -70,7 +71,7 @@ class Truncation(_NearExact):
 
     def fit(self, law: Law) -> Transform:
         beta = widest_leftover(law)
-        kept, replaced, _ = parts(law, [beta])
+        kept, replaced, _ = parts(law.anatomy.w, [beta])
         exponentials = log_beta_exponentials(beta, self.terms)
 
         def remainder() -> list[arb]:
@@ -141,8 +142,8 @@ def remainder_gamma(remainder: Callable[[], list[arb]], terms: object) -> Produc
 
 def _with_one_exponential(law: Law) -> Parts:
     """The leftover, with the exponential before it if W has one: (a + 1, 1/2) becomes (a, 3/2)."""
-    *others, (a, b, exponent) = leftover = sorted(split(law).leftover)
-    plain = parts(law, leftover)
+    *others, (a, b, exponent) = leftover = sorted(split(law.anatomy.w).leftover)
+    plain = parts(law.anatomy.w, leftover)
     if a > 1 and plain.kept.pole_order((a - 1) / exponent) > 0:
-        return parts(law, [*others, Beta(a - 1, b + 1, exponent)])
+        return parts(law.anatomy.w, [*others, Beta(a - 1, b + 1, exponent)])
     return plain

@@ -14,6 +14,7 @@ from ..anatomy.base import Anatomy, CharacteristicFunction
 from ..anatomy.ratio import Ratio
 from ..anatomy.transformed import BestFit, Exact, Fitted
 from ..laws.gamma import Gamma
+from ..laws.naming import law_of
 from ..laws.ratio import ExactRatioLaw, GammaRatio
 from ..laws.real import RealLaw
 from ..numeric.cancellation import PowerTerm
@@ -25,7 +26,7 @@ from ..transforms.inversion import invert
 from ..transforms.product import Product
 from ..transforms.transform import Transform
 from .beta_recipes import remainder_gamma
-from .fitted import Recipe, law_of, precise_list
+from .fitted import Recipe, precise_list
 from .series import gamma_sum, moschopoulos_weights
 
 

@@ -10,7 +10,8 @@ from ..laws.unit import NegLog
 from ..numeric.convert import show
 from ..statistics.independence import Independence
 from ..statistics.wilks import Wilks
-from ..transforms.product import HALF, Beta, Product
+from ..transforms.box import box_series
+from ..transforms.product import Beta, Product
 from ..transforms.transform import Transform
 from .fitted import TransformRecipe
 
@@ -63,22 +64,10 @@ class Rao(_Asymptotic):
 
 
 def _box_constants(law: Law) -> tuple[mpq, mpq, mpq]:
-    """The shape f/2, the rate and ω, from Stirling's series log L(s) = c − r log s + Σ a_k / s^k.
-
-    The rate is the shift of s that removes the term in 1/s, and ω is the next coefficient.
-    """
     product = law.anatomy.w.product
     if product is None or product.jumps or product.two_sided:
         raise TypeError(f"this method needs the law of a likelihood ratio; got {show(law)}")
-    first = -sum(shape * rate for rate, shape in product.powers)
-    second = sum(shape * rate**2 / 2 for rate, shape in product.powers)
-    for a, scale, power in product.gammas:  # the Bernoulli polynomials B₂ and B₃
-        first += power * (a * (a - 1) + mpq(1, 6)) / (2 * scale)
-        second -= power * a * (a - HALF) * (a - 1) / (6 * scale**2)
-    rate = -first / product.decay
-    if rate <= 0:
-        raise ValueError(f"Bartlett's correction is not positive for {show(law)}")
-    return product.decay, rate, second / rate**2 - product.decay / 2
+    return box_series(product)
 
 
 def _root(square: mpq) -> mpq:

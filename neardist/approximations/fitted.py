@@ -9,9 +9,8 @@ import mpmath
 from flint import arb
 
 from ..anatomy.transformed import Fitted
-from ..laws.beta import LogBeta
-from ..laws.gamma import GIG, GNIG, Gamma, GammaSum
 from ..laws.law import Law
+from ..laws.naming import law_of
 from ..laws.real import RealLaw
 from ..laws.unit import NegLog, UnitLaw
 from ..numeric.convert import ball, to_mpmath
@@ -99,18 +98,3 @@ def precise_list(compute: Callable[[int], Sequence[arb]], dps: int | None = None
     values = refine(compute, target)
     with working(target):
         return [to_mpmath(value, target) for value in values]
-
-
-def law_of(product: Product) -> RealLaw:
-    """The law of a Gamma sum or of one scaled log-Beta, under its most specific name."""
-    product = product.expanded()
-    if len(product.gammas) == 2 and not product.powers:
-        top, bottom = product.gammas
-        return LogBeta(top.offset, bottom.offset - top.offset) * top.scale
-    if product.gammas:
-        raise ValueError("the components have too many exponential terms to be listed")
-    rates, shapes = zip(*product.powers, strict=True)
-    if len(shapes) == 1:
-        return Gamma(shapes[0], rates[0])
-    fractional = sum(shape.denominator != 1 for shape in shapes)
-    return (GIG, GNIG, GammaSum)[min(fractional, 2)](shapes, rates)

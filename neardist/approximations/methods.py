@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..anatomy.noncentral import Noncentral
+from ..anatomy.splitting import split
 from ..laws.law import Law
 from ..laws.parameters import one_of
 from ..laws.ratio import ExactRatioLaw
@@ -12,7 +13,7 @@ from ..transforms.transform import MAX_COMPONENTS
 from . import beta_recipes, double_mixture, expansions
 from .fitted import TransformRecipe, approximate
 from .matching import MAX_MOMENTS
-from .splitting import beta_factors, split
+from .splitting import beta_factors
 
 #: Each method, with the one option that it takes.
 NEAR_EXACT = {"mixture": "moments", "truncation": "terms", "gnig": "root", "m2gnig": None}
@@ -131,7 +132,8 @@ def _check(law: object, method: str, methods: dict[str, Any], options: dict[str,
 def _is_gig(law: Law) -> bool:
     product = law.anatomy.w.product
     return product is not None and (
-        product.expanded().is_rational or bool(law.anatomy.w.betas and not split(law).leftover)
+        product.expanded().is_rational
+        or bool(law.anatomy.w.betas and not split(law.anatomy.w).leftover)
     )
 
 

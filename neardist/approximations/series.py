@@ -7,14 +7,16 @@ import mpmath
 from flint import arb, arb_series, fmpq_series
 from gmpy2 import mpq
 
+from ..anatomy.splitting import parts, split
 from ..laws.beta import LogBeta
 from ..laws.law import Law
+from ..laws.naming import law_of
 from ..laws.real import RealLaw, require_positive
 from ..numeric.convert import ball, show, to_fmpq, whole
 from ..transforms.product import Beta, Product
 from ..transforms.transform import MAX_COMPONENTS
-from .fitted import law_of, precise_list
-from .splitting import beta_factors, parts, split, widest_leftover
+from .fitted import precise_list
+from .splitting import beta_factors, widest_leftover
 
 #: The Tricomi–Erdélyi coefficients are exact rationals that grow like factorials.
 _MAX_ASYMPTOTIC_TERMS = 500
@@ -39,7 +41,7 @@ def gig_series(law: Law, terms: int, *, dps: int | None = None) -> Expansion:
     """
     count = whole(terms, "terms", 1, MAX_COMPONENTS)
     beta = widest_leftover(law)
-    kept = parts(law, [beta]).kept
+    kept = parts(law.anatomy.w, [beta]).kept
     products = [kept * exponential for exponential in log_beta_exponentials(beta, count)]
     return _expansion(lambda: log_beta_weights(beta, count), products, dps)
 
@@ -55,7 +57,8 @@ def tricomi_erdelyi(law: Law, terms: int, *, dps: int | None = None) -> Expansio
     [Gamma(shape='1/2', rate=10), Gamma(shape='3/2', rate=10)]
     """
     count = whole(terms, "terms", 1, _MAX_ASYMPTOTIC_TERMS)
-    leftover = beta_factors(law) if isinstance(law, LogBeta) else split(law).leftover
+    betas = beta_factors(law)
+    leftover = betas if isinstance(law, LogBeta) else split(law.anatomy.w).leftover
     if len(leftover) != 1:
         raise ValueError(f"law must have one leftover log-Beta; {show(law)} has {len(leftover)}")
     ((a, b, exponent),) = leftover
@@ -68,7 +71,7 @@ def tricomi_erdelyi(law: Law, terms: int, *, dps: int | None = None) -> Expansio
         factor = ball(a).rising(ball(b)) / ball(a) ** ball(b)
         return [factor * series[k] * ball(b).rising(k) / ball(a) ** k for k in range(count)]
 
-    kept = parts(law, leftover).kept
+    kept = parts(law.anatomy.w, leftover).kept
     products = [kept * Product.of_gamma(b + k, a / exponent) for k in range(count)]
     return _expansion(weights, products, dps)
 

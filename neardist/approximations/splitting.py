@@ -1,23 +1,11 @@
-"""The split of W into exponentials, which near-exact laws keep, and leftover log-Betas."""
+"""The Beta factors that the papers' series and recipes start from."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from gmpy2 import mpq
-
-from ..anatomy.base import Split
+from ..anatomy.splitting import parts, split
 from ..laws.law import Law
 from ..numeric.convert import show
-from ..transforms.product import Beta, Product
-
-
-class Parts(NamedTuple):
-    """W's transform is kept · replaced, and ``replaced`` is that of the ``leftover`` Betas."""
-
-    kept: Product
-    replaced: Product
-    leftover: Sequence[Beta]
+from ..transforms.product import Beta
 
 
 def beta_factors(law: object) -> Sequence[Beta]:
@@ -29,51 +17,14 @@ def beta_factors(law: object) -> Sequence[Beta]:
     return betas
 
 
-def split(law: Law) -> Split:
-    """The split of the statistic's paper, or else the one that cancelling across factors gives."""
-    if own := law.anatomy.w.split:
-        return own
-    leftover = [
-        Beta(a + b // 1, b % 1, exponent) for a, b, exponent in _exchange(beta_factors(law))
-    ]
-    # A log-Beta's density is e^(−aw) times a series in w, so alone it has the natural rate a.
-    return Split(leftover, leftover[0].a / leftover[0].exponent if len(leftover) == 1 else None)
-
-
-def parts(law: Law, leftover: Sequence[Beta]) -> Parts:
-    kept = (Product.of_betas(beta_factors(law)) / Product.of_betas(leftover)).expanded()
-    whole = law.anatomy.w.product
-    assert whole is not None
-    # The quotient has the statistic's folded Gamma functions, which are fewer.
-    candidates = Product.of_betas(leftover), whole / kept
-    return Parts(kept, min(candidates, key=lambda p: (len(p.gammas), len(p.powers))), leftover)
-
-
 def widest_leftover(law: Law) -> Beta:
     """The one log-Beta whose series gives a mixture of GIG laws: for Wilks, its last factor."""
-    leftover = split(law).leftover
+    betas, w = beta_factors(law), law.anatomy.w
+    leftover = split(w).leftover
     if len(leftover) != 1:
         raise ValueError(
             f"this method needs a law with one leftover log-Beta; {show(law)} has {len(leftover)}. "
             "Use near_exact with the method 'mixture'"
         )
-    slowest = min(beta_factors(law))
-    return slowest if parts(law, [slowest]).kept.is_rational else leftover[0]
-
-
-def _exchange(betas: Sequence[Beta]) -> list[Beta]:
-    """The factors with a fractional b that remain when factors exchange their upper ends.
-
-    B(a, c − a) · B(a′, c′ − a′) is also B(a, c′ − a) · B(a′, c − a′), if a ≤ a′ ≤ c. Where c′ − a
-    is whole, the first of these is a sum of exponentials.
-    """
-    waiting: defaultdict[tuple[mpq, mpq], list[Beta]] = defaultdict(list)
-    for beta in sorted(betas):
-        while beta.b % 1:  # Each pass takes a factor out of `waiting`, or ends.
-            partners = waiting[beta.exponent, (beta.a + beta.b) % 1]
-            if not partners or partners[-1].a + partners[-1].b < beta.a:
-                waiting[beta.exponent, beta.a % 1].append(beta)
-                break
-            partner = partners.pop()
-            beta = beta._replace(b=partner.a + partner.b - beta.a)
-    return [beta for group in waiting.values() for beta in group]
+    slowest = min(betas)
+    return slowest if parts(w, [slowest]).kept.is_rational else leftover[0]
