@@ -16,8 +16,10 @@ from .approximations.series import gig_series, moschopoulos, tricomi_erdelyi
 from .laws.beta import BetaProduct, LogBeta
 from .laws.chi_square import ChiSquareSum
 from .laws.gamma import GIG, GNIG, Gamma, GammaSum
+from .laws.gamma_product import GammaProduct
 from .laws.law import Law
 from .laws.mixture import Mixture
+from .laws.moment_formula import from_moments
 from .laws.quadratic import QuadraticRatio
 from .laws.ratio import GammaRatio, GeneralizedF
 from .numeric.precision import PrecisionError
@@ -108,6 +110,7 @@ __all__ = [
     "EqualPopulations",
     "Equicorrelation",
     "Gamma",
+    "GammaProduct",
     "GammaRatio",
     "GammaSum",
     "GeneralizedF",
@@ -130,6 +133,7 @@ __all__ = [
     "equal_covariances_test",
     "equal_populations_test",
     "equicorrelation_test",
+    "from_moments",
     "gig_series",
     "gil_pelaez",
     "independence_test",

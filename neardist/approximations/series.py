@@ -94,7 +94,7 @@ def moschopoulos(law: RealLaw, terms: int, *, dps: int | None = None) -> Expansi
 def gamma_sum(law: RealLaw, name: str) -> Product:
     require_positive(law, name)
     product = law.anatomy.w.product
-    if product is None or product.gammas:
+    if product is None or not product.is_gamma_sum:
         raise TypeError(f"{name} must be an exact sum of Gamma variables; got {show(law)}")
     return product
 

@@ -52,7 +52,9 @@ class GammaRatio(ExactRatioLaw):
     def _check(self) -> None:
         for name in ("numerator", "denominator"):
             require_positive(side := getattr(self, name), name)
-            if any(product.gammas for _, product in transformed(side).outline.components()):
+            if not all(
+                product.is_gamma_sum for _, product in transformed(side).outline.components()
+            ):
                 raise TypeError(f"{name} must be a sum of Gamma variables; got {show(side)}")
 
     def _scaled(self, factor: mpq) -> ExactRatioLaw:

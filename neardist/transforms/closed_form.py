@@ -100,7 +100,7 @@ def closed_form(product: Product) -> ClosedForm | None:
     product = product.expanded()
     whole = Product(tuple(p for p in product.powers if p.shape.denominator == 1))
     other = [p for p in product.powers if p.shape.denominator != 1]
-    if product.gammas or product.jumps or len(other) > 1 or whole.decay > MAX_TOTAL_SHAPE:
+    if not product.is_gamma_sum or product.jumps or len(other) > 1 or whole.decay > MAX_TOTAL_SHAPE:
         return None
     return ClosedForm(whole, other)
 

@@ -34,7 +34,9 @@ def components(transform: Transform) -> list[tuple[arb, Transform]]:
 def _are_close(transform: Transform) -> bool:
     """A slow component's density near 0 is about its weight times (rate · x)^shape."""
     terms = transform.terms
-    if transform.base.two_sided or any(t.gammas or t.jumps or t.two_sided for _, t in terms):
+    if transform.base.two_sided or any(
+        t.gammas or t.jumps or t.two_sided or t.has_zeros for _, t in terms
+    ):
         return False
     shape = max(term.decay for _, term in terms)
     rates = sorted({rate for _, term in terms for rate in term.rates}) or [mpq(1)]

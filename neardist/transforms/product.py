@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -70,6 +70,8 @@ class Product:
     powers: tuple[Power, ...] = ()
     gammas: tuple[GammaFactor, ...] = ()
     jumps: tuple[Jumps, ...] = ()
+    #: Whether step 1 of the proofs is known to hold, on which the contour's bound rests.
+    stieltjes: bool = True
 
     @staticmethod
     def of(
@@ -96,9 +98,10 @@ class Product:
         return Product((Power(rate, shape),) if shape else ())
 
     def __mul__(self, other: "Product") -> "Product":
-        return Product.of(
+        product = Product.of(
             self.powers + other.powers, self.gammas + other.gammas, self.jumps + other.jumps
         )
+        return product if self.stieltjes and other.stieltjes else replace(product, stieltjes=False)
 
     def __truediv__(self, other: "Product") -> "Product":
         return self * Product(
@@ -113,13 +116,41 @@ class Product:
             tuple(sorted(Power(rate / factor, shape) for rate, shape in self.powers)),
             tuple(g._replace(scale=g.scale * factor) for g in self.gammas),
             tuple(sorted(Jumps(rate / factor, count) for rate, count in self.jumps)),
+            self.stieltjes,
         )
 
     def expanded(self) -> "Product":
         """The same transform with its long runs of linear factors written out."""
         if not self.gammas:
             return self
-        return Product.of(self.powers, self.gammas, self.jumps, _LONGEST_EXPANSION)
+        product = Product.of(self.powers, self.gammas, self.jumps, _LONGEST_EXPANSION)
+        return replace(product, stieltjes=self.stieltjes)
+
+    def reduced(self) -> "Product":
+        """The same transform, without first poles and zeros that cancel across scales."""
+        product = self
+        for _ in range(_LONGEST_EXPANSION):
+            if not product.gammas or product.pole_order(first := product.rates[0]):
+                return replace(product, stieltjes=self.stieltjes)
+            product = Product.of(
+                (power for power in product.powers if power.rate != first),
+                (
+                    g._replace(offset=g.offset + (g.offset == first * g.scale))
+                    for g in product.gammas
+                ),
+                product.jumps,
+            )
+        raise ValueError(f"more than {_LONGEST_EXPANSION:,} of the first poles cancel")
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its powers, Gamma functions and jumps are all that it has."""
+        return self == Product(self.powers, self.gammas, self.jumps, self.stieltjes)
+
+    @property
+    def has_zeros(self) -> bool:
+        """Whether it may have zeros that the routines which sum over poles do not expect."""
+        return not self.stieltjes or any(shape < 0 for _, shape in self.powers)
 
     @cached_property
     def is_rational(self) -> bool:

@@ -191,6 +191,8 @@ class ResidueSeries:
 
 def residues(product: Product) -> FiniteResidues | ResidueSeries | None:
     """The routine for a product, if its singularities are all poles."""
+    if product.has_zeros:
+        return None
     if product.gammas and not product.jumps and all(s.denominator == 1 for _, s in product.powers):
         return ResidueSeries(product)
     return FiniteResidues(product) if product.is_rational else None

@@ -52,7 +52,7 @@ def stieltjes_form(product: Product) -> Verdict:
     while t is not None:  # ρ ≥ 0 is known below t.
         if steps_left <= 0:
             return Verdict.UNDECIDED
-        for place, height in islice(_steps(product, t), stride + len(product.powers)):
+        for place, height in islice(steps(product, t), stride + len(product.powers)):
             if height < 0:
                 return Verdict.FAILS
             t = place
@@ -80,7 +80,7 @@ def _shapes(product: Product, t: mpq) -> mpq:
     return sum((shape for rate, shape in product.powers if rate <= t), mpq(0))
 
 
-def _steps(product: Product, start: mpq) -> Iterator[tuple[mpq, mpq]]:
+def steps(product: Product, start: mpq) -> Iterator[tuple[mpq, mpq]]:
     """t and ρ(t), at a start and at each later place where ρ may change."""
 
     def ladder(gamma: GammaFactor) -> Iterator[tuple[mpq, int]]:
@@ -123,6 +123,14 @@ def _leap(product: Product, t: mpq) -> mpq | None:
         return end
     assert end is not None  # The slope is 0 once every factor has set in.
     return min(end, t - margin / slope)
+
+
+def final_floor(product: Product) -> mpq:
+    """A lower bound on ρ from the point at which every factor has set in."""
+    by_scale = defaultdict(list)
+    for gamma in product.gammas:
+        by_scale[gamma.scale].append(gamma)
+    return _shapes(product, product.rates[-1]) + math.ceil(sum(map(_lowest, by_scale.values())))
 
 
 def _period(scales: Sequence[mpq]) -> mpq:

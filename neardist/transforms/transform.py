@@ -32,9 +32,7 @@ class Transform:
         merged: dict[Product, Weight] = {}
         for weight, part in zip(weights, parts, strict=True):
             for inner, product in part.components():
-                merged[product] = _combined(
-                    add, merged.get(product, mpq(0)), _combined(mul, weight, inner)
-                )
+                merged[product] = _combined(add, merged.get(product, mpq(0)), times(weight, inner))
         flat = [
             (weight, product)
             for product, weight in merged.items()
@@ -59,7 +57,7 @@ class Transform:
             raise ValueError(
                 f"a sum of mixtures must have at most {MAX_COMPONENTS:,} components; got {count:,}"
             )
-        terms = tuple((_combined(mul, u, v), f * g) for u, f in self.terms for v, g in other.terms)
+        terms = tuple((times(u, v), f * g) for u, f in self.terms for v, g in other.terms)
         return Transform(self.base * other.base, terms)
 
     def scaled(self, factor: mpq) -> "Transform":
@@ -76,6 +74,10 @@ class Transform:
         return self.base.decay + min((term.decay for _, term in self.terms), default=0)
 
 
+def times(first: Weight, second: Weight) -> Weight:
+    return _combined(mul, first, second)
+
+
 def _combined(operation: Callable[[Any, Any], Weight], first: Weight, second: Weight) -> Weight:
     """Exact if both weights are."""
     if isinstance(first, arb) or isinstance(second, arb):
@@ -88,7 +90,7 @@ def _common_factor(products: Sequence[Product]) -> Product:
     first = products[0]
     if all(product == first for product in products):
         return first
-    if any((p.gammas, p.jumps) != (first.gammas, first.jumps) for p in products):
+    if any(p.has_zeros or (p.gammas, p.jumps) != (first.gammas, first.jumps) for p in products):
         return Product()
     shapes = dict(first.powers)
     for product in products:

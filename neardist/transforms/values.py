@@ -174,7 +174,8 @@ class Values:
         self.reach = ball(max(-rates[0], rates[-1]))
         # In the left sector, a power exceeds its value on the real axis by √2^shape at most.
         varying = max((term.decay for _, term in transform.terms), default=0)
-        self.excess = None if negative else float(varying) * math.log(2) / 2
+        bounded = transform.base.stieltjes and not negative
+        self.excess = None if not bounded else float(varying) * math.log(2) / 2
 
     def __call__(self, s: Ball) -> Ball:
         return self._base(s) * self._mixing(s) if self._mixing else self._base(s)

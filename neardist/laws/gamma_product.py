@@ -1,0 +1,137 @@
+"""The law whose moments are any balanced product of Gamma functions."""
+
+from dataclasses import dataclass, replace
+
+from flint import arb
+from gmpy2 import mpq
+
+from ..anatomy.base import Anatomy
+from ..anatomy.transformed import Exact
+from ..numeric.convert import exact, show
+from ..numeric.precision import PrecisionError, working
+from ..transforms.one_scale import on_one_scale
+from ..transforms.product import Beta, GammaFactor, Power, Product
+from ..transforms.stieltjes import Verdict, stieltjes_form
+from .parameters import MAX_LIST, SCALE, SHAPE, Range, Rationals, number, same_length
+from .registry import register
+from .unit import UnitLaw
+
+_SIGNED_SHAPE = Range(30, negative=True)
+#: A density that is not known to be positive is sampled to these many bits: at half deviations in
+#: its body, and at these powers of √2 times its mean.
+_PROBE_BITS = 24
+_PROBE_POWERS = range(-16, 17)
+
+
+@register
+@dataclass(frozen=True)
+class GammaProduct(UnitLaw):
+    """The law on (0, 1) whose moments are a product of Gamma functions.
+
+    E Λ^h = ∏ [Γ(offset + scale·h) / (Γ(offset) · scale^(scale·h))]^power · ∏ (1 + h/rate)^(−shape),
+    where the sum of power · scale is 0. `from_moments` builds it from a formula.
+
+    >>> GammaProduct([2, 5], [1, 1], [1, -1]).mean() == nd.BetaProduct([2], [3]).mean()
+    True
+    """
+
+    offsets: Rationals = number(
+        "Each Gamma function's argument at h = 0.", SHAPE, many=True, optional=True
+    )
+    scales: Rationals = number("The factor of h in each argument.", SCALE, many=True, optional=True)
+    powers: Rationals = number(
+        "The whole power of each, negative in the divisor.", _SIGNED_SHAPE, many=True, optional=True
+    )
+    shapes: Rationals = number(
+        "The shape of each linear factor.", _SIGNED_SHAPE, many=True, optional=True
+    )
+    rates: Rationals = number("The rate of each linear factor.", SCALE, many=True, optional=True)
+
+    def _check(self) -> None:
+        same_length(offsets=self.offsets or (), scales=self.scales or (), powers=self.powers or ())
+        same_length(shapes=self.shapes or (), rates=self.rates or ())
+        for k, power in enumerate(self.powers or ()):
+            if not power.is_Integer or abs(power) > MAX_LIST:
+                raise ValueError(
+                    f"powers[{k}] must be a whole number of at most {MAX_LIST:,} in size; "
+                    f"got {show(power)}"
+                )
+        check_scales(self._typed().gammas)
+        w = self.anatomy.w
+        assert w.product is not None
+        _check_ends(w.product)
+        if not w.product.stieltjes:
+            _check_density(w)
+
+    def _typed(self) -> Product:
+        """The factors as they were given, with nothing cancelled."""
+        offsets, scales, powers, shapes, rates = (
+            list(map(exact, values or ()))
+            for values in (self.offsets, self.scales, self.powers, self.shapes, self.rates)
+        )
+        gammas = map(GammaFactor, offsets, scales, map(int, powers))
+        return Product(tuple(map(Power, rates, shapes)), tuple(gammas))
+
+    def _anatomy(self) -> Anatomy:
+        typed = self._typed()
+        product = Product.of(typed.powers, typed.gammas).reduced()
+        if betas := _beta_factors(typed):
+            return Exact(min(Product.of_betas(betas), product, key=_cost), lambda: betas)
+        return Exact(replace(product, stieltjes=stieltjes_form(product) is Verdict.HOLDS))
+
+
+def check_scales(gammas: tuple[GammaFactor, ...]) -> None:
+    above, below = (
+        sum((abs(g.power) * g.scale for g in gammas if sign * g.power > 0), mpq(0))
+        for sign in (1, -1)
+    )
+    if above != below:
+        raise ValueError(
+            "the scales are unbalanced: the factors of h in the Gamma functions must have the same "
+            f"sum above and below, as for any variable on (0, 1); got {show(above)} above and "
+            f"{show(below)} below"
+        )
+
+
+def _beta_factors(typed: Product) -> list[Beta] | None:
+    """Only where the smallest scale divides the others. Otherwise they are many, and all faint."""
+    form = on_one_scale(typed, MAX_LIST)
+    if form is None or form.scale != min((g.scale for g in typed.gammas), default=1):
+        return None
+    return form.betas()
+
+
+def _cost(product: Product) -> int:
+    return len(product.gammas)
+
+
+def _check_ends(product: Product) -> None:
+    if product.decay <= 0:
+        cause = "tend to a constant, as with an atom at 1" if product.decay == 0 else "grow"
+        raise ValueError(f"the moments of a density on (0, 1) fall to 0 with h, but these {cause}")
+    if product.pole_order(first := product.rates[0]) < 0:
+        raise ValueError(
+            f"moments are positive up to their first pole, but these have a zero before it, at "
+            f"h = {show(-first)}"
+        )
+
+
+def _check_density(w: Anatomy) -> None:
+    """Step 1 of the proofs would show that this is a law. Without it, a sample must do."""
+    with working(8 * _PROBE_BITS):
+        mean, variance = (w.cumulant(k, 2 * _PROBE_BITS) for k in (1, 2))
+        if not (mean > 0 and variance > 0):
+            raise ValueError("these are not moments: −log Λ would have a negative mean or variance")
+        body = (mean + k * variance.sqrt() / 2 for k in range(-8, 9))
+        points = [*body, *(mean * arb(2).sqrt() ** k for k in _PROBE_POWERS)]
+        curve = w.curve("auto", _PROBE_BITS)
+        for point in sorted(x.mid() for x in points if x > 0):
+            try:
+                density = curve.at(point, _PROBE_BITS).density
+            except PrecisionError as failure:
+                raise ValueError(f"these moments could not be inverted: {failure}") from failure
+            if density < 0:
+                place = point.str(4, radius=False)
+                raise ValueError(
+                    f"these are not moments: the density is negative at −log Λ = {place}"
+                )

@@ -1,0 +1,1 @@
+"""Between sympy expressions and the anatomy of a law, in both directions."""

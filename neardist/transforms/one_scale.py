@@ -1,0 +1,44 @@
+"""A product written with Gamma functions of one scale, by Gauss's multiplication formula."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from .product import Beta, Product
+
+
+class OneScale(NamedTuple):
+    """∏ Γ(top + scale·s) / Γ(bottom + scale·s), divided by its value at 0. Both lists rise."""
+
+    scale: mpq
+    tops: list[mpq]
+    bottoms: list[mpq]
+
+    def betas(self) -> list[Beta] | None:
+        """The same as Beta factors, if each top has a bottom above it."""
+        betas = [Beta(a, c - a, self.scale) for a, c in zip(self.tops, self.bottoms, strict=True)]
+        return betas if all(beta.b > 0 for beta in betas) else None
+
+
+def on_one_scale(product: Product, most: int) -> OneScale | None:
+    """None if the product has other factors, or would need more than ``most`` Gamma functions."""
+    if product.jumps or any(r < 0 or shape.denominator != 1 for r, shape in product.powers):
+        return None
+    scales = [gamma.scale for gamma in product.gammas] or [mpq(1)]
+    unit = mpq(
+        math.gcd(*(int(scale.numerator) for scale in scales)),
+        math.lcm(*(int(scale.denominator) for scale in scales)),
+    )
+    size = sum(abs(power) * scale / unit for _, scale, power in product.gammas)
+    if size + sum(2 * abs(shape) for _, shape in product.powers) > most:
+        return None
+    powers: Counter[mpq] = Counter()
+    for offset, scale, power in product.gammas:
+        for j in range(parts := int(scale / unit)):
+            powers[(offset + j) / parts] += power
+    for rate, shape in product.powers:
+        powers[rate * unit] += int(shape)
+        powers[rate * unit + 1] -= int(shape)
+    return OneScale(unit, sorted((+powers).elements()), sorted((-powers).elements()))
