@@ -36,6 +36,14 @@ class Split(NamedTuple):
     rate: mpq | None
 
 
+class Summand(NamedTuple):
+    """One component of a law: a variable with a transform, or a ratio of two."""
+
+    weight: mpq | arb
+    numerator: Product
+    denominator: Product | None = None
+
+
 class Anatomy(ABC):
     """The structure of one variable, and its routines. ``law.anatomy`` is that of a law.
 
@@ -75,6 +83,10 @@ class Anatomy(ABC):
     @property
     def split(self) -> Split | None:
         """The split that the statistic's paper uses for near-exact laws, if it has one."""
+        return None
+
+    def summands(self) -> list[Summand] | None:
+        """The components, if there are finitely many. Fitted ones have Arb's current precision."""
         return None
 
     @abstractmethod

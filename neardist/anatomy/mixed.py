@@ -9,9 +9,9 @@ from gmpy2 import mpq
 from ..numeric.cancellation import PowerTerm
 from ..numeric.convert import ball
 from ..numeric.curve import Curve, MixedCurve, dot
-from ..transforms.transform import Transform
+from ..transforms.transform import Transform, times
 from . import notation
-from .base import Anatomy, CharacteristicFunction, height_of
+from .base import Anatomy, CharacteristicFunction, Summand, height_of
 from .transformed import Transformed
 
 
@@ -28,6 +28,13 @@ class Mixed(Anatomy):
     @cached_property
     def height(self) -> int:
         return height_of(self.weights) + max(part.height for part in self.parts)
+
+    def summands(self) -> list[Summand] | None:
+        lists = [part.summands() for part in self.parts]
+        if None in lists:
+            return None
+        pairs = zip(self.weights, lists, strict=True)
+        return [s._replace(weight=times(w, s.weight)) for w, found in pairs for s in found or ()]
 
     def latex(self) -> str:
         parts = [

@@ -12,8 +12,9 @@ from ..numeric.precision import unknown
 from ..transforms.moments import moments
 from ..transforms.pieces import components
 from ..transforms.quotient import Quotient
+from ..transforms.transform import times
 from . import notation
-from .base import Anatomy, CharacteristicFunction
+from .base import Anatomy, CharacteristicFunction, Summand
 from .transformed import Transformed
 
 
@@ -33,6 +34,12 @@ class Ratio(Anatomy):
 
     def quotient(self) -> Quotient:
         return Quotient(self.numerator.transform(), self.denominator.transform())
+
+    def summands(self) -> list[Summand]:
+        above, below = (
+            list(s.transform().components()) for s in (self.numerator, self.denominator)
+        )
+        return [Summand(times(u, v), top, bottom) for u, top in above for v, bottom in below]
 
     def latex(self) -> str:
         above, below = (notation.variable(s.outline) for s in (self.numerator, self.denominator))

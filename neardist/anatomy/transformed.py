@@ -20,7 +20,7 @@ from ..transforms.mellin import continued_moment, expansion
 from ..transforms.product import Beta, Product
 from ..transforms.transform import Transform
 from . import notation
-from .base import Anatomy, CharacteristicFunction, Split, height_of
+from .base import Anatomy, CharacteristicFunction, Split, Summand, height_of
 
 Fit = TypeVar("Fit")
 
@@ -52,6 +52,9 @@ class Transformed(Anatomy):
         parts = list(self.outline.components())
         weights = [weight for weight, _ in parts if not isinstance(weight, arb)]
         return height_of([*weights, *self.outline.rates, *(p.decay for _, p in parts)])
+
+    def summands(self) -> list[Summand] | None:
+        return [Summand(*component) for component in self.transform().components()]
 
     def latex(self) -> str:
         if self.betas:

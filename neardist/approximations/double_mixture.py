@@ -10,8 +10,9 @@ from flint import acb, arb, arb_poly, ctx
 from gmpy2 import mpq
 
 from ..anatomy import notation
-from ..anatomy.base import Anatomy, CharacteristicFunction
+from ..anatomy.base import Anatomy, CharacteristicFunction, Summand
 from ..anatomy.ratio import Ratio
+from ..anatomy.rounding import rounded_summands
 from ..anatomy.transformed import BestFit, Exact, Fitted
 from ..laws.gamma import Gamma
 from ..laws.naming import law_of
@@ -20,11 +21,11 @@ from ..laws.real import RealLaw
 from ..numeric.cancellation import PowerTerm
 from ..numeric.convert import ball, show
 from ..numeric.curve import Curve, MixedCurve, Tails, dot
-from ..numeric.precision import ample, target_bits, working
+from ..numeric.precision import working
 from ..transforms import moments
 from ..transforms.inversion import invert
 from ..transforms.product import Product
-from ..transforms.transform import Transform
+from ..transforms.transform import Transform, times
 from .beta_recipes import remainder_gamma
 from .fitted import Recipe, precise_list
 from .series import gamma_sum, moschopoulos_weights
@@ -132,11 +133,10 @@ class DoubleMixture(RealLaw):
     @property
     def components(self) -> list[RealLaw]:
         """The Gamma ratios in that order, and for "truncation" the fitted Gamma law."""
-        with working(ample(target_bits(None))):
-            top, bottom, _, rest = self._parts()
-        above, below = ([Gamma(s, side.rate) for _, s in side.items()] for side in (top, bottom))
-        ratios: list[RealLaw] = [GammaRatio(x, y) for x in above for y in below]
-        return [*ratios, law_of(rest.base)] if rest else ratios
+        return [
+            law_of(top) if bottom is None else GammaRatio(law_of(top), law_of(bottom))
+            for _, top, bottom in rounded_summands(self.anatomy) or ()
+        ]
 
     def _check(self) -> None:
         shape = gamma_sum(self.law.denominator, "the denominator").decay
@@ -195,6 +195,11 @@ class _KeptAndRest(Anatomy):
     @property
     def fitted(self) -> bool:
         return True
+
+    def summands(self) -> list[Summand]:
+        _, _, mass, rest = self._parts()
+        kept = [s._replace(weight=times(mass, s.weight)) for s in self._kept.summands()]
+        return [*kept, Summand(1 - mass, rest.base)] if rest else kept
 
     def latex(self) -> str:
         with working(128):

@@ -8,13 +8,14 @@ from typing import Any, ClassVar
 import mpmath
 from flint import arb
 
+from ..anatomy.rounding import rounded_summands
 from ..anatomy.transformed import Fitted
 from ..laws.law import Law
 from ..laws.naming import law_of
 from ..laws.real import RealLaw
 from ..laws.unit import NegLog, UnitLaw
 from ..numeric.convert import ball, to_mpmath
-from ..numeric.precision import ample, refine, target_bits, working
+from ..numeric.precision import refine, target_bits, working
 from ..transforms.product import Product
 from ..transforms.transform import Transform, Weight
 
@@ -59,10 +60,9 @@ class Approximation(Law):
     def components(self) -> list[RealLaw]:
         """The components; for a law on (0, 1), as laws of W.
 
-        Fitted shapes and rates are rationals that are right to mpmath's current precision.
+        Fitted shapes and rates are decimals that are right to mpmath's current precision.
         """
-        with working(ample(target_bits(None))):
-            return [law_of(product) for _, product in self._components()]
+        return [law_of(part.numerator) for part in rounded_summands(self.anatomy.w) or ()]
 
     def _check(self) -> None:
         with working(128):

@@ -7,18 +7,19 @@ from functools import cached_property
 from typing import Any
 
 import mpmath
+import sympy
 from flint import arb
 
 from ..anatomy.base import Anatomy
 from ..anatomy.functions import Functions, each
-from ..anatomy.noncentral import Noncentral
-from ..anatomy.transformed import Exact, Transformed
+from ..anatomy.transformed import Exact
 from ..numeric.cancellation import is_infinite
 from ..numeric.convert import Number, rounded, show, whole
 from ..numeric.precision import precise, target_bits
-from ..transforms.symbolic import finite_form, no_finite_form
+from ..symbolic.densities import distribution
+from ..symbolic.moments import symbolic_moment
 from . import notation
-from .parameters import SIGNED_WEIGHT, literal, read_declared
+from .parameters import SIGNED_WEIGHT, read_declared
 
 MAX_ORDER = 1_000
 _MAX_SAMPLE = 10**9
@@ -42,7 +43,7 @@ class Law:
 
     def __repr__(self) -> str:
         """Source that rebuilds the law."""
-        return self._written(literal)
+        return self._written(notation.literal)
 
     def __str__(self) -> str:
         """The same for reading, with long lists and long fractions cut short."""
@@ -169,27 +170,27 @@ class Law:
 
         return freeze(self)
 
-    def symbolic_pdf(self, x: Any) -> Any:
-        """The density as a sympy expression with exact coefficients, where W has a GIG law.
+    def symbolic_pdf(self, x: sympy.Expr | Number, *, form: str = "auto") -> sympy.Expr:
+        """The density inside the support, as a sympy expression with exact coefficients.
+
+        It is the simplest form that the law has, or with ``form="meijerg"`` Meijer's G function.
 
         >>> nd.Wilks(2, 2, 5).symbolic_pdf(sympy.Symbol("x"))
         -10*x**(3/2) + 10*x
         """
-        return self._symbolic(x, "pdf")
+        return distribution(self.anatomy, x, False, form)
 
-    def symbolic_cdf(self, x: Any) -> Any:
-        """The c.d.f. likewise. Both hold inside the support."""
-        return self._symbolic(x, "cdf")
+    def symbolic_cdf(self, x: sympy.Expr | Number, *, form: str = "auto") -> sympy.Expr:
+        """The c.d.f. likewise."""
+        return distribution(self.anatomy, x, True, form)
 
-    def _symbolic(self, x: Any, function: str) -> Any:
-        w = self.anatomy.w
-        if isinstance(w, Noncentral):
-            raise ValueError("a noncentral Wilks law has no finite form: its mixture is infinite")
-        if not isinstance(w, Transformed):
-            raise no_finite_form("it is not a sum of Gamma variables")
-        if w.fitted:
-            raise no_finite_form("its parameters are fitted, so they are not rational")
-        return finite_form(w.outline, x, function, w is not self.anatomy)
+    def symbolic_moment(self, h: sympy.Expr | Number) -> sympy.Expr:
+        """E X^h as a sympy expression, which holds where that moment is finite.
+
+        >>> nd.Wilks(3, 4, 6).symbolic_moment(2)
+        7/165
+        """
+        return symbolic_moment(self.anatomy, h)
 
     # The hooks, which a family overrides and nothing outside `laws` calls.
 

@@ -154,14 +154,3 @@ def at_least(name: str, value: Rational, minimum: Rational, rule: str) -> None:
     """Refuse too few observations. ``rule`` is the minimum as a formula."""
     if value < minimum:
         raise ValueError(f"{name} must be at least {rule} = {minimum}; got {value}")
-
-
-def literal(value: object) -> str:
-    """A parameter as Python source, which needs no import."""
-    if isinstance(value, tuple | list):
-        return f"[{', '.join(map(literal, value))}]"
-    if isinstance(value, sympy.Rational):
-        number = mpq(value.p, value.q)
-        short = number.denominator == 1 and number.numerator.bit_length() < 1000
-        return str(number) if short else repr(str(number))
-    return repr(value)
