@@ -151,7 +151,8 @@ def test_the_solver_reports_every_admissible_root():
         (lambda: nd.near_exact(WILKS, moments=0), "moments must be at least 1"),
         (lambda: nd.near_exact(WILKS, "box"), "method must be one of mixture"),
         (lambda: nd.near_exact("wilks"), "law must be a law"),
-        (lambda: nd.near_exact(nd.BoxM(2, [5, 9])), "product of Beta variables"),
+        (lambda: nd.near_exact(nd.BoxM(2, [5, 9]), "truncation"), "product of Beta variables"),
+        (lambda: nd.near_exact(nd.ChiSquareSum([1, -1], [1, 1])), "a positive sum"),
         (lambda: nd.near_exact(nd.Sphericity(6, 9), "truncation"), "one leftover log-Beta"),
         (lambda: nd.asymptotic(nd.Sphericity(3, 9), "rao"), "needs a Wilks law"),
         (lambda: nd.asymptotic(WILKS, "rescaled"), "needs a ratio"),
@@ -202,18 +203,7 @@ def test_symbolic_forms():
     assert nd.Wilks(2, 2, 5).symbolic_cdf("1/4") == sympy.Rational(3, 16)
 
 
-def test_no_finite_form_names_the_alternative():
-    x = sympy.Symbol("x")
-    with pytest.raises(ValueError, match=r"both odd.*gig_series.*near_exact"):
-        WILKS.symbolic_pdf(x)
-    for law in (
-        nd.Gamma("1/2", 1),
-        nd.near_exact(WILKS),
-        nd.Gamma(1, 1) / nd.Gamma(1, 2),
-        *nd.match_moments([3, 18], "gamma"),
-    ):
-        with pytest.raises(ValueError, match="no finite form"):
-            law.symbolic_cdf(x)
+def test_text_is_no_symbolic_argument():
     with pytest.raises(ValueError, match="x must be a number"):
         nd.Wilks(2, 2, 5).symbolic_cdf("__import__('os')")
 

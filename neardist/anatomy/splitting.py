@@ -1,21 +1,42 @@
-"""The split of W into exponentials, which near-exact laws keep, and leftover log-Betas."""
+"""The split of W into exponentials, which near-exact laws keep, and leftover terms."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import reduce
+from itertools import chain
+from operator import mul
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from ..transforms.peeling import peeled
 from ..transforms.product import Beta, Product
 from .base import Anatomy, Split
+from .transformed import Summed
 
 
 class Parts(NamedTuple):
-    """W's transform is kept · replaced, and ``replaced`` is that of the ``leftover`` Betas."""
+    """W's transform is kept · replaced, and ``replaced`` is that of the ``leftover`` terms."""
 
     kept: Product
     replaced: Product
-    leftover: Sequence[Beta]
+    leftover: Sequence[Beta | Product]
+
+
+def decomposition(w: Anatomy) -> Parts:
+    """The parts of a variable whose transform is one exact product."""
+    assert w.product is not None
+    if (whole := w.product.expanded()).is_rational:
+        return Parts(whole, Product(), [])
+    if w.betas:
+        return parts(w, split(w).leftover)
+    if isinstance(w, Summed) and not whole.is_gamma_sum:
+        kept, replaced, leftover = zip(*map(decomposition, w.terms), strict=True)
+        return Parts(reduce(mul, kept), reduce(mul, replaced), list(chain(*leftover)))
+    gig, rest = peeled(whole)
+    if rest.is_gamma_sum and not (rest.jumps or rest.two_sided):
+        return Parts(gig, rest, [Product((power,)) for power in rest.powers])
+    return Parts(gig, rest, [rest])
 
 
 def split(w: Anatomy) -> Split:

@@ -1,13 +1,15 @@
-"""The near-exact laws of Beta products. docs/approximations.rst describes each."""
+"""The near-exact laws of W. docs/approximations.rst describes each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from flint import arb, ctx
+from gmpy2 import mpq
 
-from ..anatomy.splitting import Parts, parts, split
+from ..anatomy.splitting import Parts, decomposition, parts, split
 from ..laws.law import Law
-from ..numeric.convert import ball
+from ..laws.parameters import Rational, Rationals
+from ..numeric.convert import ball, exact
 from ..numeric.precision import working
 from ..transforms.moments import cumulants, moments
 from ..transforms.product import Beta, Product
@@ -24,7 +26,7 @@ class _NearExact(TransformRecipe):
 
 @dataclass(frozen=True)
 class AlreadyExact(_NearExact):
-    """A GIG law has no leftover to replace."""
+    """A GIG law has no leftover to replace, and a GNIG law none to improve on."""
 
     method = "mixture"
     rational = True
@@ -43,23 +45,44 @@ class GammaMixture(_NearExact):
     moments: int
 
     def fit(self, law: Law) -> Transform:
-        leftover, rate = split(law.anatomy.w)
-        kept, replaced, _ = parts(law.anatomy.w, leftover)
-        rest, shape = Transform(replaced), replaced.decay
-        if rate is None:
-            fits = solver.solve(lambda: solver.common_rate(moments(rest, 4)))
-            # Of several roots the one nearest to the rate of the one-Gamma fit; with none, that.
-            (simple,) = solver.solve(lambda: solver.one_gamma(moments(rest, 2)))
-            rate = min(
-                (fit.rates[0] for fit in fits or [simple]), key=lambda r: abs(r - simple.rates[0])
-            )
-        shapes = [shape + k for k in range(self.moments + 1)]
-        with working(ctx.prec + self.moments * (int(shape).bit_length() + 4)):
-            weights = solver.mixture_weights(moments(rest, self.moments), shapes, rate)
-        terms = tuple(
-            (w, Product.of_gamma(s - shape, rate)) for w, s in zip(weights, shapes, strict=True)
-        )
-        return Transform(kept * Product.of_gamma(shape, rate), terms)
+        return _gamma_mixture(law, self.moments, None, None)
+
+
+@dataclass(frozen=True)
+class OwnMixture(_NearExact):
+    """The same with a rate or with shapes of the user's choice."""
+
+    method = "mixture"
+    moments: int
+    rate: Rational
+    shapes: Rationals
+
+    def fit(self, law: Law) -> Transform:
+        shapes = self.shapes and list(map(exact, self.shapes))
+        return _gamma_mixture(law, self.moments, self.rate and exact(self.rate), shapes)
+
+
+def _gamma_mixture(law: Law, order: int, rate: mpq | None, shapes: list[mpq] | None) -> Transform:
+    w = law.anatomy.w
+    kept, replaced, _ = decomposition(w)
+    rest = Transform(replaced)
+    rate = rate or (split(w).rate if w.betas else None) or _fitted_rate(rest)
+    shapes = shapes or [replaced.decay + k for k in range(order + 1)]
+    with working(ctx.prec + order * (int(max(shapes)).bit_length() + 4)):
+        weights = solver.mixture_weights(moments(rest, order), shapes, rate)
+    least = min(shapes)
+    terms = tuple(
+        (weight, Product.of_gamma(s - least, rate))
+        for weight, s in zip(weights, shapes, strict=True)
+    )
+    return Transform(kept * Product.of_gamma(least, rate), terms)
+
+
+def _fitted_rate(rest: Transform) -> mpq:
+    """Of several roots the one nearest to the rate of the one-Gamma fit; with none, that."""
+    fits = solver.solve(lambda: solver.common_rate(moments(rest, 4)))
+    (simple,) = solver.solve(lambda: solver.one_gamma(moments(rest, 2)))
+    return min((fit.rates[0] for fit in fits or [simple]), key=lambda r: abs(r - simple.rates[0]))
 
 
 @dataclass(frozen=True)
@@ -142,6 +165,8 @@ def remainder_gamma(remainder: Callable[[], list[arb]], terms: object) -> Produc
 
 def _with_one_exponential(law: Law) -> Parts:
     """The leftover, with the exponential before it if W has one: (a + 1, 1/2) becomes (a, 3/2)."""
+    if not law.anatomy.w.betas:
+        return decomposition(law.anatomy.w)
     *others, (a, b, exponent) = leftover = sorted(split(law.anatomy.w).leftover)
     plain = parts(law.anatomy.w, leftover)
     if a > 1 and plain.kept.pole_order((a - 1) / exponent) > 0:

@@ -62,9 +62,7 @@ def match_moments(
     if family == "weights":
         if shapes is None or rate is None:
             raise TypeError("the family 'weights' needs shapes and rate")
-        recipe = _Weights(_SHAPES.read(shapes, "shapes"), to_sympy(SCALE.read(rate, "rate")))
-        if not len(set(recipe.shapes)) == len(recipe.shapes) <= MAX_MOMENTS + 1:
-            raise ValueError(f"shapes must be distinct, and at most {MAX_MOMENTS + 1} in number")
+        recipe = _Weights(read_shapes(shapes), to_sympy(SCALE.read(rate, "rate")))
         return [RealApproximation(target, recipe)]
     if shapes is not None or rate is not None:
         raise TypeError(f"shapes and rate belong to the family 'weights'; got {family!r}")
@@ -72,6 +70,14 @@ def match_moments(
     with working(128):
         count = len(_solutions(target, family))
     return [first, *(RealApproximation(target, _Root(family, k)) for k in range(1, count))]
+
+
+def read_shapes(shapes: Sequence[Number]) -> Rationals:
+    """The shapes of the Gamma laws of a mixture whose weights are to be fitted."""
+    read = _SHAPES.read(shapes, "shapes")
+    if not len(set(read)) == len(read) <= MAX_MOMENTS + 1:
+        raise ValueError(f"shapes must be distinct, and at most {MAX_MOMENTS + 1} in number")
+    return read
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..anatomy.noncentral import Noncentral
-from ..anatomy.splitting import split
+from ..anatomy.splitting import decomposition
 from ..laws.law import Law
-from ..laws.parameters import one_of
+from ..laws.parameters import SCALE, one_of
 from ..laws.ratio import ExactRatioLaw
-from ..numeric.convert import Number, is_list, show, whole
+from ..numeric.convert import Number, is_list, show, to_sympy, whole
 from ..transforms.transform import MAX_COMPONENTS
 from . import beta_recipes, double_mixture, expansions
 from .fitted import TransformRecipe, approximate
-from .matching import MAX_MOMENTS
-from .splitting import beta_factors
+from .matching import MAX_MOMENTS, read_shapes
 
 #: Each method, with the one option that it takes.
 NEAR_EXACT = {"mixture": "moments", "truncation": "terms", "gnig": "root", "m2gnig": None}
@@ -38,10 +37,15 @@ def near_exact(
     *,
     terms: int | Sequence[int] | None = None,
     root: int | None = None,
+    rate: Number = None,
+    shapes: Sequence[Number] | None = None,
 ) -> Any:
-    """A finite mixture of GIG and GNIG laws that is very close to a Beta product.
+    """A finite mixture of GIG and GNIG laws that is very close to the law of W.
 
-    - ``"mixture"`` matches ``moments`` moments, for any Beta product.
+    It keeps the GIG part of ``law.decompose()``, and replaces the rest.
+
+    - ``"mixture"`` matches ``moments`` moments with Gamma laws of one rate. ``rate`` and ``shapes``
+      give a recipe of your own; the moments matched are one fewer than the shapes.
     - ``"truncation"`` keeps ``terms`` terms of the exact series, and matches two moments. It also
       serves ratios of Gamma sums, with ``terms`` as one number or one for each side.
     - ``"gnig"`` matches three moments. ``root`` is 1, 2 or 3, by rising rate of the fitted
@@ -59,13 +63,16 @@ def near_exact(
     order = whole(moments, "moments", 1, MAX_MOMENTS)
     given = {"moments": None if order == DEFAULT_MOMENTS else order, "terms": terms, "root": root}
     _check(law, method, NEAR_EXACT, given)
+    own = _own_mixture(order, rate, shapes)
+    if own and method != "mixture":
+        raise ValueError(f"rate and shapes belong to the method 'mixture'; got {method!r}")
     if isinstance(law, ExactRatioLaw):
         if method != "truncation":
             raise ValueError(f"method must be 'truncation' for a ratio; got {method!r}")
         return double_mixture.DoubleMixture(law, double_mixture.RatioTruncation(_per_side(terms)))
     recipe: TransformRecipe
     if method == "mixture":
-        recipe = beta_recipes.GammaMixture(order)
+        recipe = own or beta_recipes.GammaMixture(order)
     elif method == "truncation":
         recipe = beta_recipes.Truncation(_count(terms))
     elif method == "gnig":
@@ -74,9 +81,15 @@ def near_exact(
         )
     else:
         recipe = beta_recipes.TwoGammas()
-    if _is_gig(law):
+    product = law.anatomy.w.product
+    if product is None or product.two_sided or not product.is_plain:
+        raise TypeError(
+            "law must be a product of Beta variables, a positive sum of Gamma and log-Beta "
+            f"variables, or have moments that are a product of Gamma functions; got {show(law)}"
+        )
+    rest = decomposition(law.anatomy.w).replaced
+    if not rest.rates or (len(rest.rates) == 1 and not own):
         return approximate(law, beta_recipes.AlreadyExact())
-    beta_factors(law)
     return approximate(law, recipe)
 
 
@@ -129,11 +142,19 @@ def _check(law: object, method: str, methods: dict[str, Any], options: dict[str,
             raise ValueError(f"the method {method!r} has no option {name}; got {show(value)}")
 
 
-def _is_gig(law: Law) -> bool:
-    product = law.anatomy.w.product
-    return product is not None and (
-        product.expanded().is_rational
-        or bool(law.anatomy.w.betas and not split(law.anatomy.w).leftover)
+def _own_mixture(order: int, rate: Number, shapes: Number) -> beta_recipes.OwnMixture | None:
+    if rate is None and shapes is None:
+        return None
+    if shapes is not None:
+        shapes = read_shapes(shapes)
+        if len(shapes) == 1 or order not in (DEFAULT_MOMENTS, len(shapes) - 1):
+            raise ValueError(
+                f"shapes must have one entry more than there are moments, and at least 2; got "
+                f"{len(shapes)} shapes for {order} moments"
+            )
+        order = len(shapes) - 1
+    return beta_recipes.OwnMixture(
+        order, None if rate is None else to_sympy(SCALE.read(rate, "rate")), shapes
     )
 
 

@@ -1,10 +1,13 @@
 """The Gamma law and sums of independent Gamma variables."""
 
+import math
 from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from ..numeric.convert import exact, show, to_sympy
+from ..numeric.convert import exact, show, to_fmpq, to_sympy
+from ..transforms.closed_form import MAX_TOTAL_SHAPE
+from ..transforms.partial_fractions import partial_fractions
 from ..transforms.product import Product, totals
 from .parameters import SCALE, SHAPE, Rational, Rationals, number, same_length
 from .real import RealLaw
@@ -83,6 +86,23 @@ class GIG(GammaSum):
     >>> print(GIG([1] * 16, [50 + k / 2 for k in range(16)]).cdf(0.1, method="closed_form"))
     0.000153362435941771
     """
+
+    def coefficients(self) -> list[list[Rational]]:
+        """Coelho's c_jk, with a row for each rate, for k = 1, …, shapes[j].
+
+        The density is K Σ c_jk x^(k − 1) e^(−rates[j]·x), where K is the product of rate^shape.
+
+        >>> GIG([2, 1], [1, 3]).coefficients()
+        [[-1/4, 1/2], [1/4]]
+        """
+        product = self._product()
+        if product.decay > MAX_TOTAL_SHAPE:
+            raise ValueError(
+                f"shapes must add to at most {MAX_TOTAL_SHAPE:,}; got {show(product.decay)}"
+            )
+        constant = to_fmpq(math.prod(rate ** int(shape) for rate, shape in product.powers))
+        rows = {term.rate: term.density for term in partial_fractions(product)}
+        return [[to_sympy(c / constant) for c in rows[exact(rate)]] for rate in self.rates]
 
     def _check(self) -> None:
         for k, shape in enumerate(self.shapes):

@@ -17,6 +17,7 @@ from ..anatomy.transformed import Transformed
 from ..numeric.convert import Number, exact, show, to_sympy, whole
 from ..numeric.precision import precise, target_bits
 from .deferred import Deferred
+from .dissection import Dissectable
 from .law import MAX_ORDER, Law
 from .parameters import SCALE, Rational
 
@@ -24,7 +25,7 @@ ratio_of: "Deferred[[RealLaw, RealLaw], RealLaw]" = Deferred()
 exponential_of: "Deferred[[RealLaw], Any]" = Deferred()
 
 
-class RealLaw(Law):
+class RealLaw(Dissectable):
     """A law on (0, ∞), or on the whole line. In ``X + Y`` and ``X / Y`` the two are independent."""
 
     __array_ufunc__ = None  # so that a numpy scalar times a law is left to `__rmul__`

@@ -9,12 +9,12 @@ from ..anatomy.base import Anatomy
 from ..anatomy.exponential import Exponential
 from ..anatomy.noncentral import Noncentral, Summand, stretched, summed
 from ..numeric.convert import Number, exact, to_sympy
-from .law import Law
+from .dissection import Dissectable
 from .parameters import SCALE, Rational
 from .real import RealLaw, exponential_of, operand, require_positive, scalar, summand
 
 
-class UnitLaw(Law):
+class UnitLaw(Dissectable):
     """The law of a statistic Λ on (0, 1). Small values reject, so `cdf` is the p-value."""
 
     @cached_property
