@@ -25,7 +25,7 @@ from ..numeric.convert import whole
 from ..numeric.digits import MAX_SHOWN_DIGITS, correctly_rounded
 from .cells import Cell, columns_of
 from .grids import MAX_CELLS, Axis
-from .layouts import FORMAT, FORMAT_COLUMN
+from .headings import FORMAT, FORMAT_COLUMN
 from .runner import Failure, Runner, Task
 
 FORMATS = {"text": ".txt", "csv": ".csv", "json": ".json", "latex": ".tex", "rst": ".rst"}

@@ -1,33 +1,19 @@
 """Reading a table of printed values: one cell a row, or in the wide layout of a printed page."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ..files.headers import folded
-from ..files.numerals import is_empty, is_infinity, is_number, is_word, readings, without_footnote
+from ..files.numerals import is_empty, is_infinity, readings
 from ..files.reading import Options, Sheet, read_sheet
 from ..files.source import FileError, Source
-from ..files.splitting import Row, usual_width
+from ..files.splitting import Row
 from ..laws.parameters import Parameter, one_of
 from ..laws.registry import LAWS, Entry, lookup, split_list
 from ..numeric.convert import exact, is_list, show
-from .cells import SETTINGS, Cell, canonical, columns_of, plain_text
-
-#: The version of the CSV that `tabulate` writes, and the column that holds it.
-FORMAT = 1
-FORMAT_COLUMN = "neardist_format"
-
-_KNOWN = {
-    "printed",
-    "law",
-    FORMAT_COLUMN,
-    *SETTINGS,
-    *(n for e in LAWS.values() for n in e.parameters),
-}
-_ALIASES = {"probability": "prob"}
+from .cells import Cell, canonical, columns_of, plain_text
+from .headings import FORMAT, FORMAT_COLUMN, KNOWN, caption, column_name, find_header, unmarked
 
 
 class Claim(NamedTuple):
@@ -47,8 +33,8 @@ def read_claims(
     columns: str | None = None,
     options: Options | None = None,
 ) -> tuple[list[Claim], Sheet]:
-    sheet = _unmarked(read_sheet(source, lambda top: _find_header(top, bool(columns)), options))
-    law, stated = _caption(sheet, law)
+    sheet = unmarked(read_sheet(source, lambda top: find_header(top, bool(columns)), options))
+    law, stated = caption(sheet, law)
     layout = _Layout(
         sheet,
         law,
@@ -76,70 +62,6 @@ def read_claims(
     return claims, sheet
 
 
-def column_name(title: str) -> str:
-    name = re.sub(r"[ -]", "_", folded(title).lstrip("#").strip())
-    return _ALIASES.get(name, name)
-
-
-def _unmarked(sheet: Sheet) -> Sheet:
-    """Without the marks of footnotes on its numbers."""
-    header, *rows = (
-        Row(line, list(map(without_footnote, cells))) for line, cells in [sheet.header, *sheet.rows]
-    )
-    if marked := [
-        str(new.line)
-        for new, old in zip([header, *rows], [sheet.header, *sheet.rows], strict=True)
-        if new != old
-    ]:
-        sheet.notes.append(f"Lines whose footnote marks were passed over: {', '.join(marked)}.")
-    return replace(sheet, header=header, rows=rows)
-
-
-def _caption(sheet: Sheet, law: Entry | None) -> tuple[Entry | None, dict[str, str]]:
-    """The law and the constants in the caption that `tabulate` writes above a wide table."""
-    for title in sheet.titles:
-        name, _, rest = (sheet.delimiter or " ").join(title.cells).partition(": ")
-        if name in LAWS and law in (None, LAWS[name]):
-            stated = dict(re.findall(r"(\w+) = ([^,]+)", rest))
-            own = {column_name(cell.partition("=")[0]) for cell in sheet.header.cells}
-            return LAWS[name], {
-                k: v for k, v in stated.items() if k in columns_of(LAWS[name]).keys() - own
-            }
-    return law, {}
-
-
-def _find_header(top: Sequence[Row], wide: bool) -> int | None:
-    width = usual_width([row for row in top if len(row.cells) > 1])
-    found = [k for k, row in enumerate(top) if _is_header(row.cells, wide, width)]
-    if wide and found[1:]:
-        # A title such as "Table 2" passes for a header, unless a row like it follows.
-        first, second = (top[k].cells[0] for k in found[:2])
-        others = [top[k].cells[0] for k in found[2:]]
-        titled = is_word(first) and column_name(first) not in _KNOWN
-        if (
-            titled
-            and is_word(second)
-            and not is_infinity(second)
-            and others[:1]
-            and is_number(without_footnote(others[0]))
-        ):
-            return found[1]
-    return found[0] if found else None
-
-
-def _is_header(cells: Sequence[str], wide: bool, width: int) -> bool:
-    """A row with the column printed, or one of parameters' names and values."""
-    filled = [without_footnote(cell) for cell in cells if cell]
-    named = [column_name(re.split(r"[\\/=]", cell)[0]) in _KNOWN for cell in filled]
-    if "printed" in map(column_name, filled):
-        return all(named) or sum(named) > 1 or len(filled) < 4
-    usable = [n or is_number(c) or is_infinity(c) for n, c in zip(named, filled, strict=True)]
-    # Only a row that is as wide as the table has a corner, which may hold any word.
-    corner = wide and len(cells) >= width and (len(filled) > 2 or all(cells[1:]) or not cells[0])
-    full = len(cells) >= width - 1 and len(filled) > 1
-    return full and sum(usable) >= len(filled) - corner and (wide or any(named))
-
-
 class _Layout:
     """Which columns hold parameters, and which hold printed values and under what heading."""
 
@@ -157,12 +79,12 @@ class _Layout:
             k for k in range(len(names)) if any(r.cells[k] for r in [sheet.header, *sheet.rows])
         )
         corner = [column_name(part) for part in re.split(r"[\\/]", sheet.header.cells[first])]
-        if len(corner) == 2 and _KNOWN.issuperset(corner):
+        if len(corner) == 2 and KNOWN.issuperset(corner):
             rows, columns = rows or corner[0], columns or corner[1]
         if rows and rows not in names:
             names[first] = rows
         for k, name in enumerate(names):
-            if name in _KNOWN and name in names[:k]:
+            if name in KNOWN and name in names[:k]:
                 raise FileError(sheet.place(sheet.header, k), f"there are two columns named {name}")
         self._check_format(names)
         self._entry = self._law(law, names)
@@ -239,7 +161,7 @@ class _Layout:
         headings: dict[int, tuple[str, str] | None] = {}
         for k, title in enumerate(header.cells):
             name, sign, value = title.rpartition("=")
-            if names[k] in _KNOWN or not (title or any(row.cells[k] for row in self._sheet.rows)):
+            if names[k] in KNOWN or not (title or any(row.cells[k] for row in self._sheet.rows)):
                 continue
             variable = (
                 column_name(name) if sign else across or (lacking[0] if len(lacking) == 1 else "")
