@@ -22,6 +22,7 @@ from .laws.mixture import Mixture
 from .laws.moment_formula import from_moments
 from .laws.quadratic import QuadraticRatio
 from .laws.ratio import GammaRatio, GeneralizedF
+from .laws.registry import register
 from .numeric.precision import PrecisionError
 from .statistics.block_equicorrelation import BlockEquicorrelation
 from .statistics.box_m import BoxM
@@ -151,6 +152,7 @@ __all__ = [
     "plot_simulation",
     "proximity",
     "read_data",
+    "register",
     "simplest_near_exact",
     "simulate_manova_power",
     "sphericity_test",

@@ -1,7 +1,7 @@
 """What the commands share: a subcommand for each registered law, and the common flags."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import reduce
 from typing import Any
@@ -10,6 +10,7 @@ import click
 
 from ..laws.parameters import Parameter
 from ..laws.registry import LAWS, Entry, lookup
+from ..numeric.convert import show
 from ..numeric.digits import MAX_SHOWN_DIGITS
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -48,7 +49,28 @@ def parameter_option(name: str, parameter: Parameter, required: bool = True) -> 
         f" One of {', '.join(parameter.choices)}." if parameter.choices else ""
     )
     needed = required and not parameter.optional
-    return click.Option([flag(name)], metavar=metavar, help=help, required=needed)
+    return click.Option([flag(name), name], metavar=metavar, help=help, required=needed)
+
+
+let_option = click.option(
+    "--let",
+    multiple=True,
+    metavar="NAME=X",
+    help="A name for other flags to be tied to, as in --let M=1 --df-error M+p-1.",
+)
+
+
+def named_values(texts: Iterable[str], taken: Collection[str]) -> dict[str, str]:
+    """The values of ``--let``."""
+    values: dict[str, str] = {}
+    for text in texts:
+        name, _, value = map(str.strip, text.partition("="))
+        if not (name.isidentifier() and value):
+            raise click.UsageError(f"--let must be NAME=VALUES, as in M=1:10; got {show(text)}")
+        if name in taken or name in values:
+            raise click.UsageError(f"--let needs a name that is not in use; got {name}")
+        values[name] = value
+    return values
 
 
 def stacked(*options: Callable) -> Callable:

@@ -1,5 +1,6 @@
 """``neardist table LAW ...``."""
 
+from inspect import signature
 from typing import Any
 
 import click
@@ -8,11 +9,12 @@ from ..laws.registry import Entry
 from ..tables.building import FORMATS, tabulate
 from ..tables.cells import SETTINGS
 from .batch import Batch, batch_options
-from .options import LawGroup, digits_option, parameter_option, tell
+from .options import LawGroup, digits_option, let_option, named_values, parameter_option, tell
 
 _SUMMARY = "A correctly rounded table over a grid of parameters."
 _GRID = """A flag takes one value, a list such as 0.05,0.01, or a range such as 3:6 or 10:100:5.
 Where a parameter is itself a list, semicolons separate its values: --sizes '2,3;2,4'.
+Any number may be a formula in other parameters: --n p+1:p+5.
 
 A cell that fails is reported, the others go on, and the exit status is 1."""
 
@@ -29,10 +31,12 @@ def _command(entry: Entry) -> click.Command:
             *(parameter_option(*item, required=False) for item in SETTINGS.items()),
         ],
     )
+    @let_option
     @digits_option()
     @batch_options(FORMATS)
-    def command(digits: int, **flags: Any) -> int:
+    def command(digits: int, let: tuple[str, ...], **flags: Any) -> int:
         batch = Batch(flags, FORMATS)
+        flags |= named_values(let, [*flags, *signature(tabulate).parameters])
         with batch.running() as running:
             result = tabulate(entry.name, digits=digits, **running, **flags)
         failures = result.failures

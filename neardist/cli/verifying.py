@@ -1,6 +1,7 @@
 """``neardist verify``."""
 
 import os
+from inspect import signature
 from typing import Any
 
 import click
@@ -11,7 +12,7 @@ from ..tables import verification
 from ..tables.cells import SETTINGS
 from ..tables.judging import FAILED, WRONG
 from .batch import Batch, batch_options
-from .options import flag, parameter_option, reader_options
+from .options import flag, let_option, named_values, parameter_option, reader_options
 
 _FORMATS = {"text": ".txt", "csv": ".csv", "json": ".json", "rst": ".rst"}
 _LAW_FLAGS = sorted({name for entry in LAWS.values() for name in entry.parameters})
@@ -24,7 +25,7 @@ _LAW_FLAGS = sorted({name for entry in LAWS.values() for name in entry.parameter
             parameter_option(name, parameter, required=False)
             for name, parameter in SETTINGS.items()
         ),
-        *(click.Option([flag(name)], hidden=True) for name in _LAW_FLAGS),
+        *(click.Option([flag(name), name], hidden=True) for name in _LAW_FLAGS),
     ],
 )
 @click.argument("names", nargs=-1, metavar="[FILE | NAME...]")
@@ -36,6 +37,10 @@ _LAW_FLAGS = sorted({name for entry in LAWS.values() for name in entry.parameter
     "--digits", type=click.IntRange(1, MAX_SHOWN_DIGITS), help="Least digits of the right values."
 )
 @click.option("--prove", is_flag=True, help="Decide the cells of exact laws by proof.")
+@click.option(
+    "--tolerance", metavar="X", help="The error that the table allows: 0.0005, 0.1% or 2ulp."
+)
+@let_option
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 @batch_options(_FORMATS)
 @reader_options
@@ -45,12 +50,14 @@ def verify(
     digits: int | None,
     prove: bool,
     as_csv: bool,
+    let: tuple[str, ...],
     **flags: Any,
 ) -> int:
     """Check which digits of a printed table are right.
 
     FILE, or - for standard input, has a column for each parameter of the law, for prob, and for the
-    printed value. A parameter that is constant may be a flag instead, as in --df-error 10.
+    printed value. A parameter that is constant may be a flag instead, as in --df-error 10;
+    so may one that is tied to others, as in --n p+1.
 
     The exit status is 0 if nothing is wrong, 1 if a cell is, and 2 for input that cannot be used.
 
@@ -64,6 +71,7 @@ def verify(
         flags["format"] = "csv"
     batch = Batch(flags, _FORMATS)
     given = {name: value for name, value in flags.items() if value is not None}
+    given |= named_values(let, [*given, *signature(verification.verify).parameters])
     if published and given:
         raise click.UsageError(f"{flag(next(iter(given)))} has no use with --published")
     if not published and len(names) != 1:

@@ -1,14 +1,11 @@
 """`tabulate`: a correctly rounded table over a grid of parameters."""
 
 import json
-import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, product
 from typing import Any, NamedTuple
 
-from ..approximations.methods import DEFAULT_MOMENTS, DEFAULT_TERMS
 from ..files.writing import (
     as_csv,
     as_html,
@@ -16,22 +13,21 @@ from ..files.writing import (
     as_rst,
     as_text,
     format_for,
+    printable,
     rst_text,
     write_whole,
 )
-from ..laws import registry
 from ..laws.registry import entry_of
 from ..numeric.convert import whole
 from ..numeric.digits import MAX_SHOWN_DIGITS, correctly_rounded
-from .cells import Cell, columns_of
-from .grids import MAX_CELLS, Axis
+from .cells import SETTINGS, Cell
+from .grids import Grid
 from .headings import FORMAT, FORMAT_COLUMN
 from .runner import Failure, Runner, Task
+from .supplied import with_laws
 
 FORMATS = {"text": ".txt", "csv": ".csv", "json": ".json", "latex": ".tex", "rst": ".rst"}
 
-#: Written into each cell that uses them, so that a stored table does not depend on a default.
-_DEFAULTS = {"moments": str(DEFAULT_MOMENTS), "terms": str(DEFAULT_TERMS)}
 #: A wider table would not fit a page, so it is laid out with one cell a row.
 _MAX_COLUMNS = 12
 
@@ -50,6 +46,8 @@ class Table:
 
     cells: Sequence[Entry]
     digits: int
+    #: Each parameter that follows from others, with a description of how.
+    followers: Sequence[tuple[str, str]] = ()
 
     @property
     def failures(self) -> list[Entry]:
@@ -65,7 +63,7 @@ class Table:
         return f"{self._caption()}\n{as_text(self._wide())}"
 
     def to_latex(self) -> str:
-        return f"% {self._caption()}\n{as_latex(self._wide())}"
+        return f"% {printable(self._caption())}\n{as_latex(self._wide())}"
 
     def to_rst(self) -> str:
         rows = [list(map(rst_text, row)) for row in self._wide()]
@@ -96,7 +94,8 @@ class Table:
 
     def _names(self) -> list[str]:
         used = {name for entry in self.cells for name, _ in entry.cell.values}
-        return [name for name in columns_of(entry_of(self.cells[0].cell.law)) if name in used]
+        own = (name for name, _ in self.cells[0].cell.values if name not in SETTINGS)
+        return [*own, *(name for name in SETTINGS if name in used)]
 
     def _levels(self) -> dict[str, list[str]]:
         return {
@@ -104,17 +103,30 @@ class Table:
         }
 
     def _caption(self) -> str:
-        fixed = (f"{name} = {v[0]}" for name, v in self._levels().items() if len(v) == 1)
-        return f"{self.cells[0].cell.law}: {', '.join(fixed)}"
+        levels, (down, _) = self._levels(), self._layout()
+        fixed = [f"{name} = {values[0]}" for name, values in levels.items() if len(values) == 1]
+        unseen = [how for name, how in self.followers if len(levels[name]) > 1 and name not in down]
+        return f"{self.cells[0].cell.law}: {', '.join(fixed + unseen)}"
+
+    def _layout(self) -> tuple[list[str], str]:
+        """The last free parameter that varies, and fits, runs across; the others run down.
+
+        A follower that changes within a row cannot, and is left to the caption.
+        """
+        levels = {name: values for name, values in self._levels().items() if len(values) > 1}
+        free = [name for name in levels if name not in dict(self.followers)]
+        fitting = [name for name in free if len(levels[name]) <= _MAX_COLUMNS and all(levels[name])]
+        across = fitting[-1] if fitting and len(free) > 1 else ""
+        down = [name for name in free if name != across]
+
+        def count_rows(*names: str) -> int:
+            return len({tuple(entry.cell[name] for name in names) for entry in self.cells})
+
+        steady = [n for n in levels if n not in free and count_rows(*down, n) == count_rows(*down)]
+        return [name for name in levels if name in down + steady], across
 
     def _wide(self) -> list[list[str]]:
-        """The last parameter that varies, and fits, runs across; the others run down."""
-        levels = {name: values for name, values in self._levels().items() if len(values) > 1}
-        fitting = [
-            name for name, values in levels.items() if len(values) <= _MAX_COLUMNS and all(values)
-        ]
-        across = fitting[-1] if fitting and len(levels) > 1 else ""
-        down = [name for name in levels if name != across]
+        levels, (down, across) = self._levels(), self._layout()
         rows: dict[tuple[str, ...], dict[str, str]] = {}
         for cell, value, _ in self.cells:
             rows.setdefault(tuple(cell[name] or "-" for name in down), {})[cell[across]] = value
@@ -138,9 +150,11 @@ def tabulate(
 ) -> Table:
     """Values over every combination of some parameters, correctly rounded to ``digits``.
 
-    ``law`` is a name or a class. Each keyword is one of its parameters, or ``prob``, ``x``,
-    ``quantity``, ``method`` or a method's option. It takes one value, a list of values, or text
-    such as "3:6" and "0.05,0.01". A cell that fails is listed in ``failures``; the others go on.
+    ``law`` is a name, a class, or any function from parameters to a law. Each keyword is one of its
+    parameters, or ``prob``, ``x``, ``quantity``, ``method`` or a method's option. It takes one
+    value, a list of values, or text such as "3:6" and "0.05,0.01". It may be tied to others, as in
+    ``n="p+1"`` or ``n=lambda p: p + 1``. A cell that fails is listed in ``failures``; the others go
+    on.
 
     >>> tabulate("wilks", p=3, df_hypothesis=12, df_error=[3, 4], prob=[0.1, 0.05],
     ...          quantity="correction_factor", digits=4)
@@ -148,9 +162,15 @@ def tabulate(
     df_error  prob=0.1  prob=0.05
     3         1.718     1.790
     4         1.382     1.410
+    >>> tabulate(lambda p, n: nd.Wilks(p, 1, n - 2), p=[2, 3], n="2p+1", prob=0.05, digits=4)
+    function(): method = exact, quantity = quantile, prob = 0.05
+    p  n  printed
+    2  5  0.05000
+    3  7  0.09731
     """
     entry, count = entry_of(law), whole(digits, "digits", 1, MAX_SHOWN_DIGITS)
-    cells = _grid_cells(entry, grid)
+    combined = Grid(entry, grid)
+    cells = with_laws(entry, combined.cells)
     tasks = [Task(rounded_value, cell, (count,)) for cell in cells]
     outcomes = Runner(jobs, executor, resume, progress).run(tasks)
     entries = [
@@ -159,33 +179,7 @@ def tabulate(
         else Entry(cell, outcome[0], "")
         for cell, outcome in zip(cells, outcomes, strict=True)
     ]
-    return Table(entries, count)
-
-
-def _grid_cells(entry: registry.Entry, grid: Mapping[str, Any]) -> list[Cell]:
-    """The cells of a grid. Its size and its names are checked first, since that takes no time."""
-    parameters = columns_of(entry)
-    for name in grid.keys() - parameters.keys():
-        raise ValueError(f"the law {entry.name} has no parameter {name}")
-    axes = {n: Axis(grid[n], n, p) for n, p in parameters.items() if grid.get(n) is not None}
-    if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
-        raise ValueError(f"a table must have at most {MAX_CELLS:,} cells; got {size:,}")
-    # Only the method and the quantity decide which names a cell needs.
-    kinds = _combined(
-        entry, {n: a if n in ("method", "quantity") else islice(a, 1) for n, a in axes.items()}
-    )
-    for name in (name for cell in kinds for name in cell.missing()):
-        raise ValueError(f"the table needs values of {name}")
-    for name in axes.keys() - {name for cell in kinds for name, _ in cell.values}:
-        raise ValueError(f"{name} has no use with this method and quantity")
-    # A fault on a short axis need not wait for a long one to be written out.
-    values = {name: list(axes[name]) for name in sorted(axes, key=lambda name: len(axes[name]))}
-    return _combined(entry, {name: values[name] for name in axes})
-
-
-def _combined(entry: registry.Entry, axes: Mapping[str, Iterable[str]]) -> list[Cell]:
-    combinations = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
-    return list(dict.fromkeys(Cell.of(entry, _DEFAULTS | values) for values in combinations))
+    return Table(entries, count, tuple(combined.followers.items()))
 
 
 def rounded_value(cell: Cell, digits: int) -> list[str]:

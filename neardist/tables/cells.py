@@ -1,7 +1,8 @@
 """One cell of a table: a law, a method and a quantity, and how its value is computed."""
 
+import pickle
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -14,6 +15,7 @@ from ..anatomy.functions import Functions
 from ..approximations.distance import proximity
 from ..approximations.methods import ASYMPTOTIC, NEAR_EXACT, by_name
 from ..laws.law import Law
+from ..laws.makers import Untyped
 from ..laws.parameters import Parameter, inner_probability, one_of
 from ..laws.registry import Entry, lookup
 from ..laws.unit import UnitLaw
@@ -37,6 +39,8 @@ QUANTITIES = {
 }
 #: Each method, with the column that holds its option.
 METHODS = {"exact": None} | NEAR_EXACT | ASYMPTOTIC
+#: Above the limit of any method, which checks its own.
+_MAX_OPTION = 10**6
 
 
 def _probability(value: Number, name: str) -> mpq:
@@ -49,13 +53,31 @@ def _words(help: str, options: Mapping[str, Any]) -> Parameter:
     return Parameter(help, lambda v, name: one_of(v, name, list(options)), choices=tuple(options))
 
 
+def split_method(text: str) -> tuple[str, dict[str, str]]:
+    """A method and its option, from text such as "box" or "mixture:4"."""
+    method, colon, value = text.partition(":") if isinstance(text, str) else (text, "", "")
+    option = METHODS[one_of(method, "method", list(METHODS))]
+    if colon and not option:
+        raise ValueError(f"the method {method!r} has no option after the colon; got {show(text)}")
+    return method, {option: str(whole(value, option, 1, _MAX_OPTION))} if colon and option else {}
+
+
+def _method(text: str, name: str) -> str:
+    method, options = split_method(text)
+    return ":".join([method, *options.values()])
+
+
 def _count(help: str, many: bool = False) -> Parameter:
-    return Parameter(help, lambda v, name: whole(v, name, 1, 10**6), many, whole=True)
+    return Parameter(help, lambda v, name: whole(v, name, 1, _MAX_OPTION), many, whole=True)
 
 
 #: The columns that every law has, beside those of its own parameters.
 SETTINGS = {
-    "method": _words("The exact law (the default), or an approximation.", METHODS),
+    "method": Parameter(
+        "The exact law (the default), or an approximation; its option may follow, as in mixture:4.",
+        _method,
+        choices=tuple(METHODS),
+    ),
     "moments": _count("The moments that the method 'mixture' matches."),
     "terms": _count("The terms that a truncated series keeps; one number, or one a side.", True),
     "root": _count("The root of the method 'gnig'."),
@@ -66,7 +88,27 @@ SETTINGS = {
 
 
 def columns_of(entry: Entry) -> dict[str, Parameter]:
-    return {**entry.parameters, **SETTINGS}
+    """A user's function may have a ``moments`` of its own."""
+    return {**entry.parameters, **SETTINGS, **entry.parameters}
+
+
+@dataclass(frozen=True)
+class Supplied:
+    """A law from a user's function, with a digest of it; or the reason why there is none."""
+
+    law: Law | None
+    digest: str
+    error: str = ""
+
+    def __reduce__(self) -> tuple[Callable[..., "Supplied"], tuple[bytes, str, str]]:
+        """A class that was typed in a notebook cannot be imported, so it travels whole."""
+        import cloudpickle
+
+        return _unpacked, (cloudpickle.dumps(self.law), self.digest, self.error)
+
+
+def _unpacked(law: bytes, digest: str, error: str) -> Supplied:
+    return Supplied(pickle.loads(law), digest, error)
 
 
 @dataclass(frozen=True)
@@ -75,11 +117,15 @@ class Cell:
 
     law: str
     values: tuple[tuple[str, str], ...]
+    supplied: Supplied | None = field(default=None, compare=False, repr=False)
 
     @staticmethod
     def of(entry: Entry, values: Mapping[str, str]) -> "Cell":
         """The cell with the defaults filled in, and without options that its method lacks."""
         full = {"method": "exact", "quantity": "quantile", **values}
+        if ":" in full["method"]:
+            method, options = split_method(full["method"])
+            full |= {"method": method, **options}
         needed = {"method", "quantity", METHODS[full["method"]], QUANTITIES[full["quantity"]]}
         names = [name for name in columns_of(entry) if name in entry.parameters or name in needed]
         return Cell(entry.name, tuple((name, full[name]) for name in names if name in full))
@@ -87,9 +133,9 @@ class Cell:
     def __getitem__(self, name: str) -> str:
         return dict(self.values).get(name, "")
 
-    def missing(self) -> list[str]:
+    def missing(self, entry: Entry) -> list[str]:
         """The columns that the cell needs and lacks."""
-        own = [name for name, p in lookup(self.law).parameters.items() if not p.optional]
+        own = [name for name, p in entry.parameters.items() if not p.optional]
         needed = [*own, METHODS[self["method"]], QUANTITIES[self["quantity"]]]
         return [name for name in needed if name and name != "root" and not self[name]]
 
@@ -98,7 +144,11 @@ class Cell:
         return ", ".join(v if k in ("method", "quantity") else f"{k}={v}" for k, v in shown)
 
     def exact_law(self) -> Law:
-        return lookup(self.law).build(dict(self.values))
+        if self.supplied is None:
+            return lookup(self.law).build(dict(self.values))
+        if self.supplied.law is None:
+            raise ValueError(self.supplied.error)
+        return self.supplied.law
 
     def argument(self) -> str:
         return self[QUANTITIES[self["quantity"]] or ""]
@@ -112,7 +162,8 @@ class Cell:
             "root": self["root"],
             "terms": terms[0] if len(terms) == 1 else terms,
         }
-        used = by_name(law, self["method"], **{k: v for k, v in options.items() if v})
+        taken = {k: v for k, v in options.items() if v and k == METHODS[self["method"]]}
+        used = by_name(law, self["method"], **taken)
         if quantity in ("delta1", "delta2"):
             return lambda dps: getattr(proximity(law, used, digits=dps), quantity)
         if quantity in ("level_error", "cdf_at_exact_quantile"):
@@ -152,13 +203,15 @@ def _crossed(measuring: Law, cutting: Law, level: mpq, less: mpq | int, bits: in
 def canonical(value: Any, name: str, parameter: Parameter) -> str:
     """A checked value as the plain text that a cell stores: a list is separated by spaces."""
     read = parameter.read(value, name)
+    if isinstance(parameter, Untyped) and isinstance(read, list):
+        return f"[{' '.join(map(plain_text, read))}]"
     return " ".join(map(plain_text, read)) if parameter.many else plain_text(read)
 
 
 def plain_text(value: Any) -> str:
     """A word; or a number, as a decimal if that is exact and as a fraction if not."""
-    if isinstance(value, str):
-        return value
+    if isinstance(value, str | bool):
+        return str(value)
     number = exact(value)
     rest, twos = remove(number.denominator, 2)
     rest, fives = remove(rest, 5)

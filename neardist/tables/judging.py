@@ -1,6 +1,8 @@
 """The verdict on one printed value."""
 
+from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
 
 import mpmath
@@ -8,17 +10,19 @@ from gmpy2 import mpq
 
 from ..approximations.distance import MAX_DIGITS as MAX_DELTA_DIGITS
 from ..laws.law import Law
-from ..numeric.convert import exact, rounded
+from ..numeric.convert import MAX_TEXT_LENGTH, Number, exact, rounded, show
 from ..numeric.digits import MAX_SHOWN_DIGITS, decimal_text
 from ..numeric.precision import PrecisionError
 from ..proofs.enclosure import enclose, endpoints
 from ..statistics.wilks import Wilks
-from .cells import Cell, plain_function
+from .cells import Cell, plain_function, plain_text
 
 CORRECT, LAST_PLACE, WRONG, FAILED = "correct", "last place", "wrong", "failed"
+TOLERATED = "within tolerance"
 PROVEN = {
     CORRECT: "proven right",
     LAST_PLACE: "proven off in the last place",
+    TOLERATED: "proven within the tolerance",
     WRONG: "proven wrong",
 }
 UNDECIDED = "undecided"
@@ -27,6 +31,33 @@ UNDECIDED = "undecided"
 #: tried only for a value that lies on the border between two verdicts.
 _EXTRA_SHOWN = 3
 _SPARE_DIGITS = (4, 20, 60)
+
+
+class Tolerance(NamedTuple):
+    """The error that a table allows itself: absolute, in "%", or in "ulp" of each printed value."""
+
+    amount: mpq
+    kind: str = ""
+
+    @staticmethod
+    def of(given: Number) -> "Tolerance":
+        text = given[:MAX_TEXT_LENGTH].strip().lower() if isinstance(given, str) else ""
+        ending = next((e for e in ("%", "ulp", "ulps") if text.endswith(e)), "")
+        try:
+            amount = exact(text.removesuffix(ending) if ending else given, "tolerance")
+        except ValueError:
+            amount = mpq(-1)
+        if amount < 0:
+            raise ValueError(
+                f"tolerance must be a size, such as 0.0005, 0.1% or 2ulp; got {show(given)}"
+            )
+        return Tolerance(amount, ending[:3])
+
+    def __str__(self) -> str:
+        return plain_text(self.amount) + self.kind
+
+    def allowed(self, value: mpq, unit: mpq) -> mpq:
+        return self.amount * {"": 1, "%": abs(value) / 100, "ulp": unit}[self.kind]
 
 
 class Judgement(NamedTuple):
@@ -41,10 +72,13 @@ class Judgement(NamedTuple):
     proof: str
 
 
-def judge(cell: Cell, printed_text: str, digits: int, prove: bool) -> Judgement:
+def judge(
+    cell: Cell, printed_text: str, digits: int, prove: bool, tolerance: str = "0"
+) -> Judgement:
     printed = Decimal(printed_text)
     figures = len(printed.as_tuple().digits)
     claim, unit = exact(printed_text), mpq(10) ** int(printed.as_tuple().exponent)
+    scale = partial(_verdicts, claim, unit, Tolerance.of(tolerance))
     shown = max(digits, figures + _EXTRA_SHOWN)
     limit = MAX_DELTA_DIGITS if cell["quantity"].startswith("delta") else MAX_SHOWN_DIGITS
     if figures + _EXTRA_SHOWN > limit:
@@ -57,13 +91,13 @@ def judge(cell: Cell, printed_text: str, digits: int, prove: bool) -> Judgement:
             return Judgement(WRONG, decimal_text(computed, 1), "inf", 0, "")
         value = exact(computed, "the value")
         slack = abs(value) * mpq(10) ** (1 - dps)
-        verdicts = _verdicts(claim, unit, value - slack, value + slack)
+        verdicts = scale(value - slack, value + slack)
         if len(verdicts) == 1:
             break
     else:  # On the border to sixty more digits: an exact tie, which gets the milder verdict.
         verdicts = {min(verdicts, key=list(PROVEN).index)}
     verdict, error = verdicts.pop(), abs(claim - value)
-    proof = _proof(cell, claim, unit, figures) if prove and cell["method"] == "exact" else ""
+    proof = _proof(cell, scale, figures) if prove and cell["method"] == "exact" else ""
     if proof not in ("", UNDECIDED, PROVEN[verdict]):
         raise PrecisionError(f"the proof contradicts the estimate: {proof}, but judged {verdict}")
     return Judgement(
@@ -75,10 +109,15 @@ def judge(cell: Cell, printed_text: str, digits: int, prove: bool) -> Judgement:
     )
 
 
-def _verdicts(claim: mpq, unit: mpq, low: mpq, high: mpq) -> set[str]:
+def _verdicts(claim: mpq, unit: mpq, tolerance: Tolerance, low: mpq, high: mpq) -> set[str]:
     """The verdicts that the values of an interval would give."""
-    errors = [abs(claim - low), abs(claim - high), *([mpq(0)] if low <= claim <= high else [])]
-    return {CORRECT if 2 * e <= unit else LAST_PLACE if e <= unit else WRONG for e in errors}
+
+    def verdict(value: mpq) -> str:
+        if (error := abs(claim - value)) <= unit:
+            return CORRECT if 2 * error <= unit else LAST_PLACE
+        return TOLERATED if error <= tolerance.allowed(value, unit) else WRONG
+
+    return {verdict(value) for value in (low, high, claim) if low <= value <= high}
 
 
 def _correct_digits(printed: Decimal, error: mpq, unit: mpq) -> int:
@@ -87,14 +126,14 @@ def _correct_digits(printed: Decimal, error: mpq, unit: mpq) -> int:
     return figures - lost
 
 
-def _proof(cell: Cell, claim: mpq, unit: mpq, figures: int) -> str:
+def _proof(cell: Cell, scale: Callable[[mpq, mpq], set[str]], figures: int) -> str:
     """Only an enclosure that lies wholly within one verdict's range decides."""
     for spare in _SPARE_DIGITS[:2]:
         try:
             bounds = _bounds(cell, figures + spare)
         except (TypeError, ValueError, PrecisionError):  # There is no proof for this law or point.
             break
-        if len(verdicts := _verdicts(claim, unit, *bounds)) == 1:
+        if len(verdicts := scale(*bounds)) == 1:
             return PROVEN[verdicts.pop()]
     return UNDECIDED
 

@@ -5,15 +5,19 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ..files.numerals import is_empty, is_infinity, readings
+from ..files.numerals import is_empty, is_infinity, is_number, readings
 from ..files.reading import Options, Sheet, read_sheet
 from ..files.source import FileError, Source
 from ..files.splitting import Row
+from ..laws.makers import Untyped, argument
 from ..laws.parameters import Parameter, one_of
 from ..laws.registry import LAWS, Entry, lookup, split_list
 from ..numeric.convert import exact, is_list, show
-from .cells import Cell, canonical, columns_of, plain_text
-from .headings import FORMAT, FORMAT_COLUMN, KNOWN, caption, column_name, find_header, unmarked
+from .cells import SETTINGS, Cell, canonical, columns_of, plain_text
+from .grids import tied_values
+from .headings import FORMAT, FORMAT_COLUMN, Names, caption, column_name, find_header, unmarked
+from .supplied import with_laws
+from .ties import ties_in, widened
 
 
 class Claim(NamedTuple):
@@ -33,18 +37,17 @@ def read_claims(
     columns: str | None = None,
     options: Options | None = None,
 ) -> tuple[list[Claim], Sheet]:
-    sheet = unmarked(read_sheet(source, lambda top: find_header(top, bool(columns)), options))
+    parameters = columns_of(law) if law else SETTINGS
+    needed = (name for tie in ties_in(constants, parameters).values() for name in tie.needs)
+    own = [*parameters, *needed]
+    sheet = unmarked(read_sheet(source, lambda top: find_header(top, bool(columns), own), options))
     law, stated = caption(sheet, law)
-    layout = _Layout(
-        sheet,
-        law,
-        stated | dict(constants),
-        rows and column_name(rows),
-        columns and column_name(columns),
-    )
+    layout = _Layout(sheet, law, stated | dict(constants), rows, columns)
     claims = list(layout.claims())
     if not claims:
         raise FileError(sheet.name, "the table has no printed values")
+    cells = with_laws(layout.entry, [claim.cell for claim in claims])
+    claims = [claim._replace(cell=cell) for claim, cell in zip(claims, cells, strict=True)]
     rounded = sum((claim.line, claim.column - 1) in sheet.displayed for claim in claims)
     counts = {
         "Empty cells that were passed over": len(sheet.rows) * len(layout.printed)
@@ -75,20 +78,25 @@ class _Layout:
     ) -> None:
         self._sheet = sheet
         names = [column_name(title) for title in sheet.header.cells]
+        self._check_format(names)
+        entry = self._law(law, names)
+        self._ties = ties_in(constants, columns_of(entry))
+        self.entry = widened(entry, self._ties)
+        self._parameters = columns_of(self.entry)
+        self._names = Names(self._parameters)
+        names = [self._names.of(title) for title in sheet.header.cells]
+        rows, columns = (name and self._names.of(name) for name in (rows, columns))
         first = next(
             k for k in range(len(names)) if any(r.cells[k] for r in [sheet.header, *sheet.rows])
         )
-        corner = [column_name(part) for part in re.split(r"[\\/]", sheet.header.cells[first])]
-        if len(corner) == 2 and KNOWN.issuperset(corner):
+        corner = [self._names.of(part) for part in re.split(r"[\\/]", sheet.header.cells[first])]
+        if len(corner) == 2 and self._names.known.issuperset(corner):
             rows, columns = rows or corner[0], columns or corner[1]
         if rows and rows not in names:
             names[first] = rows
         for k, name in enumerate(names):
-            if name in KNOWN and name in names[:k]:
+            if name in self._names.known and name in names[:k]:
                 raise FileError(sheet.place(sheet.header, k), f"there are two columns named {name}")
-        self._check_format(names)
-        self._entry = self._law(law, names)
-        self._parameters = columns_of(self._entry)
         self._named = {name: k for k, name in enumerate(names) if name in self._parameters}
         self._constants = self._read_constants(constants)
         for name in filter(None, (rows, columns)):
@@ -121,16 +129,28 @@ class _Layout:
                 if present and not is_empty(row.cells[k])
             }
             for k in present:
-                cell = Cell.of(self._entry, self._constants | given | headings[k])
-                for name in cell.missing():
-                    if name in self._named:
-                        raise FileError(sheet.place(row, self._named[name]), "the cell is empty")
-                    raise self._absent(name)
+                cell = self._cell(self._constants | given | headings[k], row)
                 text = sheet.displayed.get((row.line, k), row.cells[k])
                 try:
                     yield Claim(cell, self._number(text), row.line, k + 1)
                 except ValueError as error:
                     raise FileError(sheet.place(row, k), str(error)) from error
+
+    def _cell(self, values: dict[str, str], row: Row) -> Cell:
+        for name, tie in self._ties.items():
+            for needed in (needed for needed in tie.needs if needed not in values):
+                raise self._absent(needed, row)
+            try:
+                found = tied_values(name, tie, values, self._parameters)
+                if len(found) != 1:
+                    raise ValueError(f"the tie of {name} must give one value; got {len(found)}")
+            except ValueError as error:
+                raise FileError(f"{self._sheet.name}, line {row.line}", str(error)) from error
+            values[name] = found[0]
+        cell = Cell.of(self.entry, values)
+        for name in cell.missing(self.entry):
+            raise self._absent(name, row)
+        return cell
 
     def _value(self, name: str, text: str, row: Row, column: int) -> str:
         """A cell as plain text. Whether a law allows that number is left to the cell's own run."""
@@ -139,6 +159,11 @@ class _Layout:
             if parameter.choices:
                 spelled = {column_name(option): option for option in parameter.choices}
                 return parameter.read(spelled.get(column_name(text), text), name)
+            if isinstance(parameter, Untyped) and not ("/" in text or is_number(text)):
+                listed = isinstance(argument(text, name), list)
+                return canonical(
+                    self._items(text, name, parameter) if listed else text, name, parameter
+                )
             if name == "root":  # It may say how many there are, as in "1 of 2".
                 text = text.split(" of ")[0]
             items = self._items(text, name, parameter) if parameter.many else [text]
@@ -156,22 +181,27 @@ class _Layout:
 
     def _headings(self, names: list[str], across: str | None) -> dict[int, tuple[str, str] | None]:
         header = self._sheet.header
-        known = {**self._named, **self._constants}
-        lacking = [n for n in Cell.of(self._entry, self._constants).missing() if n not in known]
+        known = {*self._named, *self._constants, *self._ties}
+        missing = Cell.of(self.entry, self._constants).missing(self.entry)
+        lacking = [name for name in missing if name not in known]
         headings: dict[int, tuple[str, str] | None] = {}
         for k, title in enumerate(header.cells):
             name, sign, value = title.rpartition("=")
-            if names[k] in KNOWN or not (title or any(row.cells[k] for row in self._sheet.rows)):
+            if names[k] in self._names.known or not (
+                title or any(row.cells[k] for row in self._sheet.rows)
+            ):
                 continue
             variable = (
-                column_name(name) if sign else across or (lacking[0] if len(lacking) == 1 else "")
+                self._names.of(name)
+                if sign
+                else across or (lacking[0] if len(lacking) == 1 else "")
             )
             if variable not in self._parameters or not (
                 sign or across or readings(title) or is_infinity(title)
             ):
                 raise FileError(
                     self._sheet.place(header, k),
-                    f"{show(title)} is not a column of the law {self._entry.name}, and there is "
+                    f"{show(title)} is not a column of the law {self.entry.name}, and there is "
                     "no column named printed. For a wide table, say with --rows and --columns "
                     "which parameters run down and across it",
                 )
@@ -188,10 +218,12 @@ class _Layout:
         read = {}
         for name, value in constants.items():
             if name not in self._parameters:
-                raise ValueError(f"the law {self._entry.name} has no parameter {name}")
+                raise ValueError(f"the law {self.entry.name} has no parameter {name}")
             if name in self._named:
                 place = self._sheet.place(self._sheet.header, self._named[name])
                 raise FileError(place, f"{name} is given both as this column and as a constant")
+            if name in self._ties:
+                continue
             parameter = self._parameters[name]
             if parameter.many and not is_list(value):
                 value = split_list(value, name) if isinstance(value, str) else [value]
@@ -199,6 +231,10 @@ class _Layout:
         return read
 
     def _law(self, law: Entry | None, names: list[str]) -> Entry:
+        if (
+            law and law.own
+        ):  # The column says what made the table, and the user what is to check it.
+            return law
         for row in self._sheet.rows if "law" in names else ():
             place = self._sheet.place(row, names.index("law"))
             try:
@@ -217,9 +253,12 @@ class _Layout:
             if FORMAT not in readings(row.cells[k]).values():
                 raise FileError(self._sheet.place(row, k), "this table needs a newer neardist")
 
-    def _absent(self, name: str) -> FileError:
+    def _absent(self, name: str, row: Row) -> FileError:
+        if name in self._named:
+            return FileError(self._sheet.place(row, self._named[name]), "the cell is empty")
+        flagged = name in Names(()).known and not self.entry.own
         return FileError(
             f"{self._sheet.name}, line {self._sheet.header.line}",
-            f"there is no column named {name}; add one, or give a constant with "
-            f"--{name.replace('_', '-')}",
+            f"there is no column named {name}; add one, or give a constant"
+            + f" with --{name.replace('_', '-')}" * flagged,
         )

@@ -19,7 +19,7 @@ from ..files.writing import (
     rst_title,
 )
 from .cells import Cell
-from .judging import CORRECT, FAILED, LAST_PLACE, WRONG
+from .judging import CORRECT, FAILED, LAST_PLACE, TOLERATED, WRONG
 
 #: The version of the JSON and CSV forms.
 FORMAT = 1
@@ -27,6 +27,7 @@ FORMAT = 1
 _HEADINGS = {
     CORRECT: "correctly rounded",
     LAST_PLACE: "off in the last place",
+    TOLERATED: "within the tolerance",
     WRONG: "wrong",
     FAILED: "failed",
 }
@@ -49,7 +50,10 @@ approximations, rest on the usual :doc:`error control <accuracy>`. The first wro
 
 
 class Finding(NamedTuple):
-    """The verdict on one cell: "correct", "last place", "wrong", or "failed" with an ``error``."""
+    """The verdict on one cell.
+
+    It is "correct", "last place", "within tolerance", "wrong", or "failed" with an ``error``.
+    """
 
     table: str
     line: int
@@ -96,7 +100,7 @@ class Report:
 
     @property
     def wrong(self) -> list[Finding]:
-        """The cells that are off by more than one unit in their last place."""
+        """The cells that are off by more than one unit in their last place, and any tolerance."""
         return [cell for cell in self.cells if cell.verdict == WRONG]
 
     @property
@@ -156,14 +160,14 @@ class Report:
     def _summary(self) -> list[list[str]]:
         groups = [(section.name, section.cells) for section in self.sections]
         groups += [("total", self.cells)] * (len(groups) > 1)
-        verdicts = [v for v in _HEADINGS if v != FAILED or self.counts[FAILED]]
+        verdicts = [v for v in _HEADINGS if v not in (FAILED, TOLERATED) or self.counts.get(v)]
         proving = any(cell.proof for cell in self.cells)
         rows = [
             ["table", "cells", *(_HEADINGS[v] for v in verdicts), *["decided by proof"] * proving]
         ]
         for name, cells in groups:
             counts, proven = _counts(cells), sum(c.proof.startswith("proven") for c in cells)
-            numbers = [len(cells), *(counts[v] for v in verdicts), *[proven] * proving]
+            numbers = [len(cells), *(counts.get(v, 0) for v in verdicts), *[proven] * proving]
             rows.append([name, *map(str, numbers)])
         return rows
 
@@ -178,7 +182,8 @@ class Report:
 
 
 def _counts(cells: Sequence[Finding]) -> dict[str, int]:
-    return dict.fromkeys(_HEADINGS, 0) | Counter(cell.verdict for cell in cells)
+    counts = Counter(cell.verdict for cell in cells)
+    return {v: counts[v] for v in _HEADINGS if v != TOLERATED or counts[v]}
 
 
 def _listing(

@@ -42,6 +42,7 @@ class Task(NamedTuple):
 
     def key(self) -> str:
         parts = [self.function.__name__, self.cell.law, dict(self.cell.values), *self.arguments]
+        parts += [self.cell.supplied.digest] if self.cell.supplied else []
         return json.dumps(parts, sort_keys=True)
 
 

@@ -8,9 +8,9 @@ from typing import Any
 from ..files.reading import Options
 from ..files.source import Source
 from ..laws.registry import entry_of
-from ..numeric.convert import whole
+from ..numeric.convert import Number, whole
 from ..numeric.digits import MAX_SHOWN_DIGITS, placed
-from .judging import FAILED, Judgement, judge
+from .judging import FAILED, Judgement, Tolerance, judge
 from .layouts import Claim, read_claims
 from .published import published_tables
 from .report import Finding, Report, Section
@@ -35,14 +35,17 @@ def verify(
     sheet: str | None = None,
     header: int | None = None,
     hash_rows: str | None = None,
+    tolerance: Number = None,
     **constants: Any,
 ) -> Report:
     """Recompute each value of a table, and report which are right.
 
-    ``law`` is a name, such as "wilks", or a class. Each of its parameters, and ``prob``, is a
-    column or a keyword; the values are in the column ``printed``. For a wide table, ``rows`` and
-    ``columns`` name the parameters that run down and across it. ``digits`` is the least number of
-    digits of each right value. With ``prove``, cells of exact laws are decided by enclosures.
+    ``law`` is a name, such as "wilks", a class, or any function from parameters to a law. Each of
+    its parameters, and ``prob``, is a column or a keyword, which may be a tie such as ``n="p+1"``.
+    The values are in the column ``printed``. For a wide table, ``rows`` and ``columns`` name the
+    parameters that run down and across it. ``digits`` is the least number of digits of each right
+    value. With ``prove``, cells of exact laws are decided by enclosures. A cell within
+    ``tolerance`` is not wrong: 0.0005 is absolute, "0.1%" relative, and "2ulp" in its last place.
 
     >>> import io
     >>> table = io.StringIO("df_error,printed\\n4,0.001220\\n5,0.007368\\n")
@@ -52,9 +55,13 @@ def verify(
     """
     given = {name: value for name, value in constants.items() if value is not None}
     options = Options(encoding, delimiter, decimal, sheet, header, hash_rows)
-    claims, read = read_claims(file, law and entry_of(law), given, rows, columns, options)
+    allowed = None if tolerance is None else Tolerance.of(tolerance)
+    entry = None if law is None else entry_of(law)
+    claims, read = read_claims(file, entry, given, rows, columns, options)
     sections = [(Section(read.name, "", read.notes, []), claims)]
-    return _judged(sections, digits, prove, Runner(jobs, executor, resume, progress))
+    if allowed:
+        read.notes.append(f"Errors of up to {allowed} were tolerated.")
+    return _judged(sections, digits, prove, Runner(jobs, executor, resume, progress), allowed)
 
 
 def verify_published(
@@ -80,11 +87,16 @@ def verify_published(
 
 
 def _judged(
-    sections: Sequence[tuple[Section, list[Claim]]], digits: int | None, prove: bool, runner: Runner
+    sections: Sequence[tuple[Section, list[Claim]]],
+    digits: int | None,
+    prove: bool,
+    runner: Runner,
+    tolerance: Tolerance | None = None,
 ) -> Report:
     least = 0 if digits is None else whole(digits, "digits", 1, MAX_SHOWN_DIGITS)
+    options = least, bool(prove), *([str(tolerance)] if tolerance else [])
     tasks = [
-        Task(judge, claim.cell, (str(claim.printed), least, bool(prove)))
+        Task(judge, claim.cell, (str(claim.printed), *options))
         for _, claims in sections
         for claim in claims
     ]

@@ -1,0 +1,88 @@
+"""Cells whose law comes from a user's own function or class.
+
+Such a function is called in the user's process, where its closure, its globals and mpmath's
+precision are what the user sees. Only the laws travel to workers, and a resume file knows a cell by
+its law, not by the name of what made it.
+"""
+
+import hashlib
+import inspect
+import io
+import pickle
+import secrets
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from types import CodeType, FunctionType
+
+from ..laws.law import Law
+from ..laws.makers import NotALaw
+from ..laws.registry import Entry, is_own
+from .cells import Cell, Supplied
+
+
+def with_laws(entry: Entry, cells: Sequence[Cell]) -> list[Cell]:
+    """The cells, ready to be computed anywhere. Each law is made once."""
+    if not entry.own:
+        return list(cells)
+    made: dict[tuple[str, ...], Supplied] = {}
+    ready = []
+    for cell in cells:
+        if (key := tuple(cell[name] for name in entry.parameters)) not in made:
+            made[key] = _made(entry, cell)
+        ready.append(replace(cell, supplied=made[key]))
+    return ready
+
+
+def _made(entry: Entry, cell: Cell) -> Supplied:
+    try:
+        law = entry.build(dict(cell.values))
+        return Supplied(law, _digest(law))
+    except NotALaw:
+        raise
+    except (ValueError, TypeError, ArithmeticError) as error:
+        return Supplied(None, "", str(error) or type(error).__name__)
+
+
+def _digest(law: Law) -> str:
+    """The same for two laws only if their values are."""
+    describer = _Describer(buffer := io.BytesIO(), protocol=5)
+    describer.fast = True  # Without a memo, the bytes do not depend on which objects are shared.
+    try:
+        describer.dump(law)
+    except pickle.PicklingError:
+        return secrets.token_hex(16)  # Such a cell is never resumed.
+    return hashlib.sha256(buffer.getvalue()).hexdigest()[:32]
+
+
+class _Describer(pickle.Pickler):
+    """A pickle names a user's class, which can be redefined. This writes what the class does."""
+
+    def persistent_id(self, value: object) -> object:
+        if isinstance(value, FunctionType | type) and _is_redefinable(value):
+            raise pickle.PicklingError
+        if not (isinstance(value, Law) and is_own(type(value))):
+            return None
+        w = value.anatomy.w
+        if w.product is None:
+            raise pickle.PicklingError
+        classes = [
+            list(_methods(cls)) if is_own(cls) else cls.__name__ for cls in type(value).__mro__[:-1]
+        ]
+        return [classes, value.__getstate__(), w.product, w.betas, w.split]
+
+
+def _is_redefinable(value: FunctionType | type) -> bool:
+    """Whether a function or class lies outside the libraries that a law is made of."""
+    package = (value.__module__ or "").partition(".")[0]
+    return package not in ("neardist", "sympy", "gmpy2", "mpmath", "builtins", "copyreg")
+
+
+def _methods(cls: type) -> Iterator[object]:
+    for name, member in vars(cls).items():
+        if inspect.isfunction(member) and not name.startswith("__"):
+            yield name, _instructions(member.__code__)
+
+
+def _instructions(code: CodeType) -> list[object]:
+    constants = (_instructions(c) if isinstance(c, CodeType) else c for c in code.co_consts)
+    return [code.co_code, code.co_names, *constants]
