@@ -2,7 +2,7 @@
 
 import mpmath
 import pytest
-from flint import arb, arb_mat
+from flint import arb_mat
 from gmpy2 import mpq
 from support import assert_digits, real
 
@@ -41,7 +41,7 @@ def test_a_step_from_an_ordinary_point():
     equations, start = system("5/2"), arb_mat([[1], [-2], [3]])
     with working(120), mpmath.workdps(25):
         series = Series(Recurrence(equations, mpq(2), mpq(1, 2)), start)
-        value, slope = series.total([1])(arb(0.5))
+        value, slope = series.total([1])(mpq(1, 2))
         expected = by_mpmath(equations, mpq(2), start.entries(), mpq(9, 4))
         assert_digits(to_mpmath(value, 120), expected[0], 22)
         assert_digits(to_mpmath(2 * slope, 120), expected[1], 22)

@@ -133,7 +133,7 @@ class Largest(OfRoots):
     def density_at_end(self, end: mpq, bits: int) -> arb:
         if end == 0 or self.ensemble.b > 0:
             return arb(0)
-        return self.ensemble.log_escape().exp() if self.ensemble.b == 0 else arb(math.inf)
+        return self.ensemble.escape(1) if self.ensemble.b == 0 else arb(math.inf)
 
 
 def _own(curve: Curve) -> RootCurve:

@@ -61,12 +61,12 @@ class Local:
     def __call__(self, point: mpq) -> tuple[arb, arb]:
         """The value and the derivative. At 0 the derivative is right only if e is above 1."""
         u = ball(point)
-        value, slope = self.regular(u) if self.regular else (arb(0), arb(0))
+        value, slope = self.regular(point) if self.regular else (arb(0), arb(0))
         if not point:
             return value, slope
-        factor, change = self.singular(u)
+        factor, change = self.singular(point)
         if self.logarithmic:
-            (size, growth), log = self.logarithmic(u), abs(u).log()
+            (size, growth), log = self.logarithmic(point), abs(u).log()
             factor, change = factor + size * log, change + growth * log + size / u
         e = ball(self.exponent)
         power = (u if self.exponent.denominator == 1 else abs(u)) ** e

@@ -16,10 +16,14 @@ from gmpy2 import mpq
 
 from .convert import ball, to_fmpq
 from .curve import dot
+from .logarithms import log
 from .precision import plus_minus
 
 #: Convergence is tested after this many terms. A test costs as much as three or four of them.
 _STRIDE = 16
+#: Where the precision is this many times the length of a fraction, it is quicker to multiply by the
+#: numerator and divide by the denominator than to multiply by their ratio.
+_LONG_RATIO = 8
 
 
 class System:
@@ -69,10 +73,10 @@ class Polynomial:
     rest: arb
     slope_rest: arb
 
-    def __call__(self, u: arb) -> tuple[arb, arb]:
+    def __call__(self, u: mpq) -> tuple[arb, arb]:
         """The value and the derivative."""
-        slope = self._derivative(u) + plus_minus(self.slope_rest)
-        return self.kept(u) + plus_minus(self.rest), slope
+        slope = _evaluate(self._derivative, u) + plus_minus(self.slope_rest)
+        return _evaluate(self.kept, u) + plus_minus(self.rest), slope
 
     @cached_property
     def _derivative(self) -> arb_poly:
@@ -135,23 +139,23 @@ class Recurrence:
             if k is not None:
                 change += curvature
 
-    def contraction(self, n: int, logarithmic: bool) -> mpq:
-        """A bound on |Y_(i+1)| / |Y_i| for all i ≥ n, in the maximum norm; 1 if none is lower.
+    def contraction(self, n: int, logarithmic: bool) -> tuple[mpq, mpq]:
+        """q and w such that no entry of Y_(n+i) exceeds w q^i times the largest of Y_n.
 
-        (|x − A_jj| + c) / (x + 1) is quasi-convex in x, so it is largest at n or at infinity.
+        The norm is the maximum, with row k divided by w, since that row is at most w times its
+        neighbours. (|x − A_jj| + c) / (x + 1) is quasi-convex in x: it is largest at n or at ∞.
         """
-        system, x = self.system, n + self.exponent
-        rows = list(zip(self._ratios, system.exponents, system.couplings, strict=True))
-        bound = max(abs(ratio) * max(1, (abs(x - e) + c) / (x + 1)) for ratio, e, c in rows)
-        slope = max(abs(ratio) * (abs(e + 1) + c) for ratio, e, c in rows) / (x + 1) ** 2
-        if logarithmic:
-            bound += slope
+        system, x, weight = self.system, n + self.exponent, mpq(1)
         if self.pole is not None:
             gap = x + 1 - system.exponents[self.pole]
             if gap <= 0:
-                return mpq(1)
-            bound *= max(1, system.couplings[self.pole] / gap * (1 + logarithmic / gap))
-        return min(mpq(1), bound)
+                return mpq(1), weight
+            weight = max(weight, system.couplings[self.pole] / gap * (1 + logarithmic / gap))
+        rows = list(zip(self._ratios, system.exponents, system.couplings, strict=True))
+        bound = max(abs(r) * max(1, (abs(x - e) + weight * c) / (x + 1)) for r, e, c in rows)
+        if logarithmic:  # Column 0 enters column 1 through the step's derivative in x.
+            bound += max(abs(r) * (abs(e + 1) + weight * c) for r, e, c in rows) / (x + 1) ** 2
+        return bound, weight
 
 
 class Series:
@@ -179,10 +183,10 @@ class Series:
                 for floor, size, column in zip(floors, sizes, columns, strict=True)
             ]
             if n and all(size <= floor for size, floor in zip(sizes, floors, strict=True)):
-                ratio = recurrence.contraction(n, logarithmic)
+                ratio, weight = recurrence.contraction(n, logarithmic)
                 if 32 * ratio <= 31:
                     break
-        self._rests = [size * ball(ratio / (1 - ratio)) for size in sizes]
+        self._rests = [size * ball(weight * ratio / (1 - ratio)) for size in sizes]
         self._slope_factor = ball(n + 1 / (1 - ratio))
         rest = arb_mat([[plus_minus(size) for size in self._rests]] * system.size)
         #: The series, without the factor u^exponent, at u = −1 and u = 1.
@@ -200,12 +204,22 @@ def series_time(system: System, centre: mpq, radius: mpq, columns: int, precisio
     """About the microseconds that a series takes. The constants are fitted to timings."""
     ratio = max(radius / abs(s - centre) for s in system.poles if s != centre)
     stiffness = system.stiffness(centre, radius)
-    gain = -math.log2(max(float(ratio), min(0.25, stiffness / precision), 1e-300))
-    terms = _STRIDE + 0.7 * precision / gain + stiffness
+    geometric = 0.5 * precision / -log(ratio)
+    exponential = 1.5 * stiffness + 0.7 * precision / math.log(3 + precision / (1 + stiffness))
+    terms = _STRIDE + max(geometric + stiffness, exponential if 4 * ratio < 1 else 0)
     entries = system.size * columns
     return terms * (
         4 + 0.03 * system.size**2 + entries * (0.3 + system.size / 80 + precision / 4e3)
     )
+
+
+def _evaluate(polynomial: arb_poly, u: mpq) -> arb:
+    if ctx.prec < _LONG_RATIO * (u.denominator.bit_length() + 256):
+        return polynomial(ball(u))
+    top, bottom, value = ball(u.numerator), ball(u.denominator), arb(0)
+    for coefficient in reversed(polynomial.coeffs()):
+        value = value * top / bottom + coefficient
+    return value
 
 
 def _diagonal(entries: Sequence[mpq]) -> fmpq_mat:

@@ -58,11 +58,15 @@ class Charts(Route):
 
     def loss(self, x: mpq, depth: Depth) -> int:
         k = _nearest(x)
-        radius = _HALF if k else first_radius(self._system, x, _ORIGIN_REACH)
-        passing = sum(self._stiffnesses[:k])
-        # A small lower tail is not found by a subtraction, but most of the loss is absolute.
-        absolute = int(1.2 * passing) + depth.upper + (depth.lower // 2 if k else 0)
-        return origin_loss(self._system, radius) + absolute
+        if not k:
+            radius = first_radius(self._system, x, _ORIGIN_REACH)
+            return origin_loss(self.ensemble, radius) + depth.upper
+        first, *later = self._stiffnesses[:k]
+        # The factors are fitted to measurements. A small lower tail need not lose all its depth.
+        absolute = origin_loss(self.ensemble, _HALF) + 1.2 * (first + sum(later))
+        absolute += 3 * max(0, float(k - x)) * self._stiffnesses[k - 1]
+        relative = min(absolute + depth.lower, 3.1 * first + 0.55 * sum(later))
+        return int(max(absolute + depth.upper, relative))
 
     def time(self, x: mpq, depth: Depth, precision: int) -> float:
         system, k, kept = self._system, _nearest(x), precision == self.precision

@@ -17,11 +17,9 @@ from ..numeric.precision import PrecisionError, accuracy, plus_minus, unknown, w
 from .ensemble import Ensemble
 from .outline import Depth, Outline
 
-#: The microseconds, as the routes predict them, that one value may take at everyday precision.
-#: A tail beyond 1e-330 gets little, since its bound then says all that a test needs.
-_PATIENCE = 40e6
-_PATIENCE_FAR = 4e6
-_FAR_BITS = 1100
+#: The seconds, as the routes predict them, that one value may take at everyday precision: in the
+#: body of a law, beyond 1e-20, and beyond 1e-330, where the bound says all that a test needs.
+_PATIENCE = {0: 60, 66: 15, 1100: 4}
 #: Beyond this precision the patience grows like the work, with the square of the bits.
 _EVERYDAY_BITS = 256
 #: A route starts with this many bits more than it is expected to need.
@@ -143,8 +141,8 @@ class RootCurve(ABC):
         while True:  # Each pass spends some of the patience.
             plans = [(*self._plan(route, x, depth, bits), route) for route in routes]
             time, precision, route = min(plans, key=lambda plan: plan[0])
-            spent += time
-            if spent > _PATIENCE_FAR and spent > self._patience(x, depth, bits):
+            spent += time / 1e6
+            if spent > min(_PATIENCE.values()) and spent > self._patience(x, depth, bits):
                 raise self._refusal(x, depth)
             if precision > route.precision:
                 route.restart(precision)
@@ -194,8 +192,9 @@ class RootCurve(ABC):
         return route.time(x, depth, precision), precision
 
     def _patience(self, x: mpq, depth: Depth, bits: int) -> float:
-        is_far = self.bound(x, depth.upper > 0) < arb(2) ** -_FAR_BITS
-        return (_PATIENCE_FAR if is_far else _PATIENCE) * max(1, bits / _EVERYDAY_BITS) ** 2
+        bound = self.bound(x, depth.upper > 0)
+        seconds = min(limit for level, limit in _PATIENCE.items() if bound <= arb(2) ** -level)
+        return seconds * max(1, bits / _EVERYDAY_BITS) ** 2
 
     def _refusal(self, x: mpq, depth: Depth) -> PrecisionError:
         message = f"the law of {self.ensemble.m} roots would take too long to evaluate at {show(x)}"

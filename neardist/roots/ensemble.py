@@ -65,24 +65,26 @@ class Ensemble:
             for j in range(m + 1)
         ]
 
-    def trace_moments(self, highest: int | None = None) -> Iterator[arb]:
-        """E (Σθ)^n for n = 0, 1, …, from the M_j. No term of the recurrence is subtracted."""
-        rows = [(ball(rate), ball(inflow)) for rate, inflow in self.symmetric_system()]
+    def trace_moments(self, centre: mpq | int = 0, highest: int | None = None) -> Iterator[arb]:
+        """E (Σθ − centre)^n for n = 0, 1, …, from the M_j. About 0, nothing is subtracted."""
+        rows = [
+            (ball(rate), ball(inflow), ball(j - centre))
+            for j, (rate, inflow) in enumerate(self.symmetric_system())
+        ]
         moments = [arb(0)] * (self.m + 2)
         for n in count() if highest is None else range(highest + 1):
-            moments[0] = last = moments[1] if n else arb(1)
+            moments[0] = last = moments[1] + rows[0][2] * moments[0] if n else arb(1)
             yield last
             for j in range(1, self.m + 1 if highest is None else min(self.m, highest - n) + 1):
-                rate, inflow = rows[j]
-                earlier = n * j * moments[j] + n * (j + 1) * moments[j + 1]
+                rate, inflow, pole = rows[j]
+                earlier = n * (pole * moments[j] + (j + 1) * moments[j + 1])
                 moments[j] = last = (inflow * last + earlier) / (rate + n)
 
-    def trace_variance(self) -> mpq:
-        """The variance of Σθ: the first two steps of that recurrence."""
-        (first, inflow), *rest = self.symmetric_system()[1:3]
+    def trace_cumulants(self) -> tuple[mpq, mpq]:
+        """The mean and the variance of Σθ, from the first two steps of that recurrence."""
+        (first, inflow), (second, onward) = self.symmetric_system()[1:3]
         mean = inflow / first
-        pairs = mean * rest[0][1] / rest[0][0] if rest else 0
-        return (inflow * mean + mean + 2 * pairs) / (first + 1) - mean**2
+        return mean, mean * (inflow + 1 + 2 * onward / second) / (first + 1) - mean**2
 
     def log_selberg(self) -> arb:
         """The logarithm of the integral of the density as written above."""
@@ -92,11 +94,14 @@ class Ensemble:
             below = _log_gammas(a + b + 2 + (m - 1) * g, g, m)
             return self._log_laguerre(m, a) + above - below
 
-    def log_escape(self) -> arb:
-        """log C, where the largest root has the density C (1 − θ)^b next to 1."""
-        others = replace(self, m=self.m - 1, b=self.b + 2 * self.g)
+    def escape(self, j: int) -> arb:
+        """C(m, j) times the mass of the other roots when j of them are 1.
+
+        For j = 1 it is the C with which the largest root has the density C (1 − θ)^b next to 1.
+        """
+        others = replace(self, m=self.m - j, b=self.b + 2 * j * self.g)
         with working(ctx.prec + self._guard_bits):
-            return arb(self.m).log() + others.log_selberg() - self.log_selberg()
+            return math.comb(self.m, j) * (others.log_selberg() - self.log_selberg()).exp()
 
     def corner(self, k: int, z: mpq) -> arb:
         """The coefficient of the series that starts in G_k at v = k, times z^exponent(k)."""

@@ -1,38 +1,46 @@
-"""Pillai's c.d.f. as a Fourier series on (0, m). It serves many roots, whose sum is very smooth."""
+"""The c.d.f. of a trace as a Fourier series. It serves a smooth law: many roots, or large df."""
 
 import math
-from itertools import count
+from functools import cached_property
+from itertools import islice
 
 from flint import acb, arb, arb_poly, ctx
 from gmpy2 import mpq
 
-from ..numeric.convert import ball
+from ..numeric.convert import ball, midpoint
 from ..numeric.curve import Tails
+from ..numeric.logarithms import log
 from ..numeric.precision import plus_minus, working
-from .curve import Route
-from .ensemble import Ensemble
+from .curve import RootCurve, Route
+from .origin import short
 from .outline import Depth
 
 #: The series ends when this many coefficients in a row are negligible.
 _QUIET = 8
 #: Where the frequencies foreseen prove too few, they are raised by this factor, so many times.
-_GROWTH, _ATTEMPTS = 1.5, 3
+_GROWTH, _ATTEMPTS = 1.4, 3
+#: The series of moments is given up at this multiple of its foreseen length.
+_OVERRUN = 1.5
+#: The frequency needed grows like 2^(precision / smoothness). Past this ratio it is too high.
+_MOST_BITS_PER_POWER = 4
 
 
 class Fourier(Route):
-    """F(x) = 1/2 + (x − E V)/m − Σ_j Im(φ(t_j) e^(−i t_j x)) / (πj), with t_j = 2πj/m.
+    """F(x) = 1/2 + (x − μ)/T − Σ_j Im(φ(t_j) e^(−i t_j (x − μ))) / (πj), with t_j = 2πj/T.
 
-    The characteristic function φ is summed from the moments, with Taylor's bound on the rest. It
-    falls like a normal law's, and then like t^(−e) for the least exponent e of the system. The
-    coefficients left out are estimated by the last ones kept.
+    φ is the characteristic function of X − μ, summed from the central moments, with Taylor's bound
+    on the rest. The same moments bound the mass outside one period T. φ falls like a normal law's,
+    and then like t^(−smoothness). The coefficients left out are estimated by the last ones kept.
     """
 
     proven = False
 
-    def __init__(self, ensemble: Ensemble) -> None:
-        super().__init__(ensemble)
-        self._smoothness = float(min(map(ensemble.exponent, range(ensemble.m + 1))))
-        self._deviation = math.sqrt(ensemble.trace_variance())
+    def __init__(self, curve: RootCurve, sign: int, smoothness: mpq) -> None:
+        """The trace is Σθ if the sign is 1, and else minus that of the `Ensemble.of_odds`."""
+        super().__init__(curve.ensemble)
+        self._curve, self._sign, self._smoothness = curve, sign, float(smoothness)
+        self._summed = curve.ensemble if sign > 0 else curve.ensemble.of_odds()
+        self._most = math.inf if sign > 0 else curve.ensemble.b  # Higher moments may diverge.
         self._series: _Series | None = None
 
     def restart(self, precision: int) -> None:
@@ -40,85 +48,104 @@ class Fourier(Route):
         self._series = None
 
     def loss(self, x: mpq, depth: Depth) -> int:
-        """The error is absolute. What the moments' series loses is added to the precision later."""
-        return max(depth) + 24
+        """The error is absolute. What the moments lose is added to the precision later."""
+        return max(depth) + 16
 
     def time(self, x: mpq, depth: Depth, precision: int) -> float:
         if self._series and precision == self.precision:
             return 0
-        if precision > 4 * self._smoothness:
+        if precision > min(_MOST_BITS_PER_POWER * self._smoothness, self._most):
             return math.inf
         frequency = self._frequency(precision)
         terms, growth = self._extent(frequency, precision)
-        nodes, m = frequency * self.ensemble.m / (2 * math.pi), self.ensemble.m
-        bits = precision + growth
-        return terms * (m * (1.2 + bits / 4000) + nodes * (0.1 + bits / 12000))
+        if terms >= self._most:
+            return math.inf
+        nodes, bits = frequency * math.sqrt(precision) / 2, precision + growth
+        return terms * (self.ensemble.m * (1.5 + bits / 3000) + nodes * (0.1 + bits / 12000))
 
     def at(self, x: mpq) -> Tails | None:
-        frequency = self._frequency(ctx.prec)
-        for _ in range(_ATTEMPTS):
-            if not self._series:
-                self._series = self._summed(frequency)
-                frequency *= _GROWTH
+        for attempt in range(_ATTEMPTS):
+            self._series = self._series or self._sum(self._frequency(ctx.prec) * _GROWTH**attempt)
         return self._series.at(x) if self._series else None
 
+    @cached_property
+    def _scale(self) -> tuple[mpq, mpq]:
+        """The mean, and about the standard deviation, which is the unit of length below."""
+        mean, variance = self._summed.trace_cumulants()
+        return self._sign * mean, short(mpq(math.sqrt(variance)))
+
+    @cached_property
+    def _profile(self) -> list[tuple[float, int]]:
+        """Some distances from the mean, each with the depth of the tail there."""
+        mean, unit = self._scale
+        distances = [mpq(2 ** (k / 3)) for k in range(60)]
+        points = [(d, mean + side * d * unit) for d in distances for side in (-1, 1)]
+        inside = [(d, x) for d, x in points if 0 < x < self._curve.top]
+        return [(float(d), max(self._curve.depth(x))) for d, x in inside]
+
     def _frequency(self, precision: int) -> float:
-        """Where (1 + σ²t²/e)^(−e/2), the modulus for a Gamma law, falls to 2^−precision."""
+        """Where (1 + t²/e)^(−e/2), the modulus for a Gamma law, is well below 2^−precision."""
         e = self._smoothness
-        return math.sqrt(e * math.expm1(2 * precision * math.log(2) / e)) / self._deviation
+        return 1.15 * math.sqrt(e * math.expm1(2 * precision * math.log(2) / e))
 
     def _extent(self, frequency: float, precision: int) -> tuple[int, int]:
-        """The number of moments needed, and the bits of the largest term, if V/m were a Beta."""
-        m = self.ensemble.m
-        low, high = float(self.ensemble.exponent(0)), float(self.ensemble.exponent(m))
-        n, size, peak = 0, 0.0, 0.0
-        while size > -precision:
-            block = max(n // 8, 8)
-            middle = n + block / 2
-            size += block * math.log2(
-                frequency * m * (low + middle) / (low + high + middle) / middle
-            )
-            n, peak = n + block, max(peak, size)
-        return n, int(peak)
+        """About the number of moments needed, and the bits that they lose."""
+        mean, unit = self._scale
+        # Balls grow as if the mean were added to the trace, not subtracted.
+        offset, n, growth = math.exp(log(2 * mean / unit)), precision, 0.0
+        while True:
+            factor = n * math.log2(frequency) - math.lgamma(n + 1) / math.log(2)
+            size = max(n * math.log2(d) - depth for d, depth in self._profile)
+            bulk = max(n * math.log2(d + offset) - depth for d, depth in self._profile)
+            growth = max(growth, factor + bulk)
+            if factor + size < -precision or n >= self._most:
+                return n, int(growth)
+            n += n // 8
 
-    def _summed(self, frequency: float) -> "_Series | None":
-        m, precision = self.ensemble.m, ctx.prec
-        nodes = int(frequency * m / (2 * math.pi)) + 2 * _QUIET
-        terms, growth = self._extent(2 * math.pi * nodes / m, precision)
-        tolerance = arb(2) ** -precision
-        with working(precision + growth + 2 * terms.bit_length()):
-            # φ(t_j) = Σ c_n (ij)^n, and its terms at the last node bound the rest at all.
-            step, factor, power = 2 * arb.pi() / m, arb(1), arb(1)
-            parts: tuple[list[arb], list[arb]] = ([], [])
-            for n, moment in zip(count(), self.ensemble.trace_moments()):
-                term = moment * factor
-                if (rest := term * power) < tolerance:
+    def _sum(self, frequency: float) -> "_Series | None":
+        (mean, unit), tolerance = self._scale, arb(2) ** -ctx.prec
+        terms, growth = self._extent(frequency, ctx.prec)
+        with working(ctx.prec + growth + growth // 8 + 32):
+            moments = self._summed.trace_moments(centre=self._sign * mean)
+            # φ(t) = Σ c_n (it)^n. The first even term left out bounds the rest.
+            coefficients, factor, power, reach = [], arb(1), arb(1), arb.pos_inf()
+            for n, moment in enumerate(islice(moments, int(min(_OVERRUN * terms, self._most)))):
+                coefficients.append(moment * factor)
+                if n % 16 == 2:
+                    with working(64):  # Markov's inequality: the mass past this is negligible.
+                        reach = reach.min((moment.abs_upper() / tolerance).root(n).upper())
+                if n % 2 == 0 and (rest := coefficients[-1] * power).mid() < tolerance:
                     break
-                parts[n % 2].append(term)
-                factor, power = factor * step / (n + 1), power * nodes
-            even, odd = map(arb_poly, parts)
-            mean, error = parts[1][0] / step, plus_minus(rest)
-            values, quiet = [], 0
-            for j in range(1, nodes + 1):
-                values.append(acb(even(arb(-j * j)) + error, j * odd(arb(-j * j)) + error))
-                quiet = quiet + 1 if abs(values[-1]).mid() < 4 * tolerance else 0
-                if quiet == _QUIET:
-                    return _Series(m, mean, values)
-        return None
+                factor, power = factor * self._sign / ball((n + 1) * unit), power * frequency
+            else:
+                return None
+            step = ball(short(midpoint(3 * ball(unit) / reach)))  # The period exceeds 2 · reach.
+            even, odd = arb_poly(coefficients[::2]), arb_poly(coefficients[1::2])
+            values: list[acb] = []
+            quiet, error = 0, plus_minus(rest)
+            while quiet < _QUIET:
+                t = (len(values) + 1) * step
+                if t > frequency:
+                    return None
+                values.append(acb(even(-t * t) + error, t * odd(-t * t) + error))
+                quiet = quiet + 1 if values[-1].abs_lower() < 2 * tolerance else 0
+        return _Series(mean, step / ball(unit), values, tolerance)
 
 
 class _Series:
-    def __init__(self, m: int, mean: arb, values: list[acb]) -> None:
-        self._m, self._mean, self._values = m, mean, values
-        # As many again, each as large as the last, outweigh a tail that falls like a high power.
-        self._rest = plus_minus(max(value.abs_upper() for value in values[-_QUIET:]))
+    def __init__(self, mean: mpq, step: arb, values: list[acb], outside: arb) -> None:
+        self._mean, self._step, self._values = mean, step, values
+        self._rest = plus_minus(4 * outside + max(value.abs_upper() for value in values[-_QUIET:]))
 
     def at(self, x: mpq) -> Tails:
-        turn = ball(2 * x / self._m)
-        lower, density = arb(0), arb(0)
+        angle, lower, density = ball(x - self._mean) * self._step, arb(0), arb(0)
+        if not abs(angle) < 3:  # The tail is below the error, and the series would wrap around.
+            beyond = Tails(1 + self._rest, self._rest, self._rest)
+            return beyond if x > self._mean else beyond.mirrored()
         for j, value in enumerate(self._values, 1):
-            term = value * acb(-j * turn).exp_pi_i()
+            term = value * acb(0, -j * angle).exp()
             lower, density = lower + term.imag / j, density + term.real
-        lower = 0.5 + (ball(x) - self._mean) / self._m - lower / arb.pi() + self._rest
-        density = (1 + 2 * (density + len(self._values) * self._rest)) / self._m
+        lower = 0.5 + (angle / 2 - lower) / arb.pi() + self._rest
+        # As many terms again, each as large as the last, outweigh a tail that is a high power.
+        density = (0.5 + density + len(self._values) * self._rest) * self._step / arb.pi()
         return Tails(lower, 1 - lower, density)

@@ -42,7 +42,7 @@ class RoyCurve(RootCurve):
         # The cosine of first + second, written so that it does not cancel.
         cosine = float(max(total - m - low / (m * g) + 1, 1) / total) / math.cos(first - second)
         sine = math.sin(first + second)
-        scale = (sine * cosine * math.sin(2 * first) * math.sin(2 * second) / 8) ** (-1 / 3)
+        scale = ((sine * cosine) ** 2 * math.sin(2 * first) * math.sin(2 * second) / 4) ** (-1 / 3)
         scale /= float(total) ** (2 / 3)
         shift, width = _TRACY_WIDOM[g]
         centre = 2 * math.log(sine / cosine) + shift * scale

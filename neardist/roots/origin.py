@@ -27,13 +27,14 @@ class Origin:
         exponent = ensemble.exponent(0)
         self.radius = radius
         self._series = Series(Recurrence(system, mpq(0), radius, exponent), system.unit(0))
-        corner = ensemble.corner(0, radius)
+        self._corner = ensemble.corner(0, radius)
         #: The solution at the radius.
-        self.end = self._series.right * corner
-        self._function = Local(exponent, self._series.total([corner]))
+        self.end = self._series.right * self._corner
+        self._function = Local(exponent, self._series.total([1]))
 
     def at(self, x: mpq) -> Tails:
-        return from_cdf(*self._function(x / self.radius), self.radius)
+        value, slope = self._function(x / self.radius)
+        return from_cdf(self._corner * value, self._corner * slope, self.radius)
 
 
 def first_radius(system: System, x: mpq, limit: mpq) -> mpq:
@@ -42,9 +43,14 @@ def first_radius(system: System, x: mpq, limit: mpq) -> mpq:
     return min(limit, short(max(MARGIN * x, min(free, mpq(1, 4)))))
 
 
-def origin_loss(system: System, radius: mpq) -> int:
-    """About the bits by which the largest term exceeds the sum. Fitted to measurements."""
-    return int(1.5 * system.stiffness(mpq(0), radius))
+def origin_loss(ensemble: Ensemble, radius: mpq) -> int:
+    """About the bits by which the largest term exceeds 1.
+
+    With y = |b| · radius the terms reach e^y, and the factor before them y^e / e!, or else e^y.
+    """
+    e = float(ensemble.exponent(0))
+    y = float((abs(ensemble.b) + ensemble.m) * radius * (1 + radius / 2))
+    return int((y + min(y, e * math.log1p(math.e * y / e))) / math.log(2))
 
 
 def short(x: mpq) -> mpq:

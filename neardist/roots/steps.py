@@ -9,7 +9,6 @@ from functools import cached_property
 from flint import arb_mat
 from gmpy2 import mpq
 
-from ..numeric.convert import ball
 from ..numeric.curve import Tails
 from ..numeric.logarithms import log
 from ..numeric.precision import plus_minus
@@ -38,7 +37,7 @@ class _Step:
         return [self.series.total(row) for row in weights]
 
     def at(self, x: mpq) -> Tails:
-        u = ball((x - self.centre) / self.radius)
+        u = (x - self.centre) / self.radius
         (value, slope), *probes = (column(u) for column in self._columns)
         for errors in probes:
             value += plus_minus(errors[0] * 2**_PROBE_MARGIN_BITS)
@@ -67,7 +66,7 @@ class Steps(Route):
 
     def loss(self, x: mpq, depth: Depth) -> int:
         system = self._system
-        loss = origin_loss(system, first_radius(system, x, _HALF)) + depth.upper
+        loss = origin_loss(self.ensemble.of_odds(), first_radius(system, x, _HALF)) + depth.upper
         if x <= _HALF:
             return loss
         widest = system.stiffness(min(x, mpq(100)), min(x, mpq(100)) / 3)

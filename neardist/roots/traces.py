@@ -9,10 +9,11 @@ from gmpy2 import mpq
 from ..numeric.convert import ball
 from ..numeric.logarithms import log
 from .charts import Charts
+from .corner import NearCorner
 from .curve import Mirrored, RootCurve, Route
 from .ensemble import Ensemble
-from .far import NearCorner, OneLargeRoot
 from .fourier import Fourier
+from .infinity import AtInfinity
 from .outline import Outline
 from .steps import Steps
 
@@ -29,19 +30,22 @@ class PillaiCurve(RootCurve):
         return range(1, self.ensemble.m)
 
     def whole_moment(self, order: int) -> arb:
-        return list(self.ensemble.trace_moments(order))[-1]
+        return list(self.ensemble.trace_moments(highest=order))[-1]
 
     def _all_routes(self, proven: bool) -> Sequence[Route]:
-        kinds, mirrored = (Charts, NearCorner, Fourier), self.ensemble.mirrored()
-        return [kind(self.ensemble) for kind in kinds] + [
-            Mirrored(kind(mirrored)) for kind in kinds
+        ensemble, mirrored = self.ensemble, self.ensemble.mirrored()
+        smoothness = min(map(ensemble.exponent, range(ensemble.m + 1)))
+        return [
+            *(kind(ensemble) for kind in (Charts, NearCorner)),
+            *(Mirrored(kind(mirrored)) for kind in (Charts, NearCorner)),
+            Fourier(self, 1, smoothness),
         ]
 
     def _outline(self) -> Outline:
         m = self.ensemble.m
         low, high = self.ensemble.exponent(0), self.upper_shape()
         slope = (low + high) ** 2 / (m * low * high)  # of the log-odds, at the mean
-        width = math.sqrt(self.ensemble.trace_variance() * slope**2 * (1 + 1 / (low + high)))
+        width = math.sqrt(self.ensemble.trace_cumulants()[1] * slope**2 * (1 + 1 / (low + high)))
         return Outline(float(low), float(high), log(low / high), width)
 
     def _least_neg_log(self, x: mpq, upper: bool) -> arb:
@@ -59,17 +63,19 @@ class HotellingLawleyCurve(RootCurve):
         return self.ensemble.b + 1
 
     def whole_moment(self, order: int) -> arb:
-        return (-1) ** order * list(self.ensemble.of_odds().trace_moments(order))[-1]
+        return (-1) ** order * list(self.ensemble.of_odds().trace_moments(highest=order))[-1]
 
     def _all_routes(self, proven: bool) -> Sequence[Route]:
-        return [Steps(self.ensemble, proven), OneLargeRoot(self.ensemble)]
+        ensemble = self.ensemble
+        smoothness = min(ensemble.exponent(0), ensemble.exponent(ensemble.m) / 4)
+        return [Steps(ensemble, proven), AtInfinity(ensemble), Fourier(self, -1, smoothness)]
 
     def _outline(self) -> Outline:
         low, high = self.ensemble.exponent(0), self.upper_shape()
         if high <= 3:
             return Outline(float(low), float(high), log(low / high))
         mean = low / self.ensemble.b
-        spread = math.log1p(self.ensemble.of_odds().trace_variance() / mean**2)
+        spread = math.log1p(self.ensemble.of_odds().trace_cumulants()[1] / mean**2)
         return Outline(float(low), float(high), log(mean) - spread / 2, math.sqrt(spread))
 
     def _least_neg_log(self, x: mpq, upper: bool) -> arb:
