@@ -26,8 +26,8 @@ def enclose(law: Law, function: str, x: Number, *, dps: int | None = None) -> An
     """An ``mpmath.iv.mpf`` interval that provably holds "cdf", "sf", "ppf" or "isf" at x.
 
     Its relative width is a few units in the last place of ``dps``, or else of ``mpmath.mp.dps``,
-    in both tails. It covers Beta products, `BoxM`, `EqualPopulations`, central Gamma sums, and
-    ratios of those sums.
+    in both tails. It covers Beta products, `BoxM`, `EqualPopulations`, `Pillai`, `HotellingLawley`,
+    `Roy`, central Gamma sums, and ratios of those sums.
 
     >>> interval = enclose(nd.Wilks(3, 5, 4), "ppf", "0.05")
     >>> nd.Wilks(3, 5, 4).ppf("0.05", dps=40) in interval, interval.delta < 1e-18
@@ -78,8 +78,9 @@ def _quantile(law: Law, tails: ProvenTails, p: Point, upper: bool, target: int) 
     margin = libmp.mpf_shift(estimate, -target - _BRACKET_BITS)
     low = libmp.mpf_sub(estimate, margin, target, libmp.round_floor)
     high = libmp.mpf_add(estimate, margin, target, libmp.round_ceiling)
-    if law.anatomy.support[1] == 1 and libmp.mpf_gt(high, libmp.fone):
-        high = libmp.fone
+    top = law.anatomy.support[1]
+    if not isinstance(top, float) and _exact_end(high) > top:
+        high = libmp.from_rational(top.numerator, top.denominator, target, libmp.round_ceiling)
     for end, above in ((low, upper), (high, not upper)):
         if _exceeds(law, tails, _exact_end(end), upper, p, target) != above:
             raise PrecisionError(f"the proof contradicts the estimate of the quantile at {show(p)}")

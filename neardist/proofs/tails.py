@@ -10,10 +10,12 @@ from functools import partial
 from flint import arb
 from gmpy2 import mpq
 
+from ..anatomy.base import Anatomy
 from ..anatomy.exponential import neg_log
+from ..anatomy.latent import OfRoots
+from ..anatomy.multiple import Multiple
+from ..anatomy.ratio import Ratio
 from ..laws.law import Law
-from ..laws.ratio import ExactRatioLaw
-from ..laws.unit import UnitLaw
 from ..numeric.convert import ball, magnitude, show
 from ..numeric.precision import PrecisionError, accuracy, ample, working
 from ..numeric.saddle import DIFFERENCE_BITS, Strip, Tilt, saddle_point
@@ -40,30 +42,36 @@ _MAX_EXTRA_BITS = 8_192
 
 def proven_tails(law: Law) -> ProvenTails:
     """The routine for a law, or ``TypeError`` if there is no proof for its kind."""
-    if isinstance(law, ExactRatioLaw):
-        return partial(_ratio, _gamma_sum(law.numerator, law), _gamma_sum(law.denominator, law))
-    product = _covered(law, law)
+    if not isinstance(law, Law):
+        raise _no_proof(law)
+    return _tails_of(law.anatomy, law)
+
+
+def _tails_of(anatomy: Anatomy, law: Law) -> ProvenTails:
+    match anatomy:
+        case Multiple(factor=factor, inner=inner):
+            unscaled = _tails_of(inner, law)
+            return lambda x, bits: unscaled(x / factor, bits)
+        case Ratio(numerator=numerator, denominator=denominator):
+            return partial(_ratio, _gamma_sum(numerator, law), _gamma_sum(denominator, law))
+        case OfRoots():  # step 9
+            curve = anatomy.kind(anatomy.ensemble, proven=True)
+            return lambda x, bits: curve.tails(x, bits)[:2]
+    product, unit = _covered(anatomy.w, law), anatomy.w is not anatomy
     series = residues(product) if _has_proven_series(product) else None
 
     def tails(x: mpq, bits: int) -> tuple[arb, arb]:
-        w = partial(neg_log if isinstance(law, UnitLaw) else ball, x)
+        w = partial(neg_log if unit else ball, x)
         lower, upper = (series and _summed(series, w, bits)) or _slanted(product, w, bits)
-        return (upper, lower) if isinstance(law, UnitLaw) else (lower, upper)
+        return (upper, lower) if unit else (lower, upper)
 
     return tails
 
 
-def _covered(part: object, law: object) -> Product:
-    """The transform of a law, if it is one exact product for which step 1 holds."""
-    w = part.anatomy.w if isinstance(part, Law) else None
+def _covered(w: Anatomy, law: Law) -> Product:
+    """The transform of a variable, if it is one exact product for which step 1 holds."""
     # Without decay, W has an atom at 0.
-    if (
-        w is None
-        or (product := w.product) is None
-        or product.jumps
-        or product.two_sided
-        or product.decay <= 0
-    ):
+    if (product := w.product) is None or product.jumps or product.two_sided or product.decay <= 0:
         raise _no_proof(law)
     verdict = Verdict.HOLDS if w.betas else stieltjes_form(product)
     if verdict is not Verdict.HOLDS:
@@ -74,7 +82,7 @@ def _covered(part: object, law: object) -> Product:
     return product
 
 
-def _gamma_sum(part: object, law: object) -> Product:
+def _gamma_sum(part: Anatomy, law: Law) -> Product:
     """The transform of one side of a ratio, as step 5 needs it."""
     product = _covered(part, law)
     if product.gammas or any(shape < 0 for _, shape in product.powers):
@@ -84,8 +92,9 @@ def _gamma_sum(part: object, law: object) -> Product:
 
 def _no_proof(law: object) -> TypeError:
     return TypeError(
-        "a proof is available for Beta products, likelihood ratios such as BoxM, central Gamma "
-        f"sums with positive weights and ratios of those sums; got {show(law)}"
+        "a proof is available for Beta products, likelihood ratios such as BoxM, Pillai, "
+        "HotellingLawley, Roy, central Gamma sums with positive weights and ratios of those sums; "
+        f"got {show(law)}"
     )
 
 
