@@ -66,7 +66,7 @@ def plot_simulation(
     if approximations is None:
         found = dict(applicable(_one(law)))
         near = [name for name in found if name.startswith(("truncation", "mixture, moments=2"))]
-        rough = [name for name in ("box", "satterthwaite") if name in found]
+        rough = [name for name in found if name.split()[0] in ("box", "satterthwaite", "f")]
         approximations = {} if near else {"exact": law}
         approximations |= {name: found[name] for name in near[-1:] + rough[:1]}
     view = _View.of(_on_one_scale(law, approximations))

@@ -16,6 +16,7 @@ _MOST_MOMENTS = 40
 
 _CANDIDATES: list[tuple[str, dict[str, int]]] = [
     *((method, {}) for method in ("chi2", "box", "rao", "satterthwaite", "gnig", "m2gnig")),
+    *((method, {}) for method in ("f", "mckeon")),
     *((method, {"terms": DEFAULT_TERMS}) for method in ("truncated", "rescaled", "truncation")),
     *(("mixture", {"moments": moments}) for moments in (2, 4, 6, 10)),
 ]
@@ -29,7 +30,8 @@ def applicable(law: Law) -> Iterator[tuple[str, Law]]:
         except (TypeError, ValueError):  # The method is for other laws, or has no root here.
             continue
         if getattr(approximation, "recipe", None) != AlreadyExact():
-            yield label(method, options), approximation
+            is_bound = getattr(approximation, "is_bound", False)
+            yield label(method, options) + " (only a bound)" * is_bound, approximation
 
 
 def label(method: str, options: dict[str, Any]) -> str:

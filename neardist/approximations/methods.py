@@ -10,7 +10,7 @@ from ..laws.parameters import SCALE, one_of
 from ..laws.ratio import ExactRatioLaw
 from ..numeric.convert import Number, is_list, show, to_sympy, whole
 from ..transforms.transform import MAX_COMPONENTS
-from . import beta_recipes, double_mixture, expansions
+from . import beta_recipes, double_mixture, expansions, f_ratios
 from .fitted import TransformRecipe, approximate
 from .matching import MAX_MOMENTS, read_shapes
 
@@ -20,6 +20,8 @@ ASYMPTOTIC = {
     "chi2": None,
     "box": None,
     "rao": None,
+    "f": None,
+    "mckeon": None,
     "truncated": "terms",
     "rescaled": "terms",
     "satterthwaite": None,
@@ -97,6 +99,9 @@ def asymptotic(law: Law, method: str, *, terms: int | Sequence[int] | None = Non
     """A classical approximation, as a law of the same variable.
 
     - For likelihood ratios: ``"chi2"`` (Bartlett), ``"box"`` (two terms) and, for Wilks, ``"rao"``.
+    - For `Pillai`, `HotellingLawley` and `Roy`: ``"f"``, the F that R prints. SAS and statsmodels
+      print ``"mckeon"`` for the Hotelling–Lawley trace. Roy's F is only a bound: its p-values are
+      too small.
     - For ratios of Gamma sums: ``"truncated"`` and ``"rescaled"`` keep ``terms`` Moschopoulos
       weights, as one number or one for each side. "truncated" has a mass below 1.
     - For those ratios and for Gamma sums: ``"satterthwaite"``.
@@ -106,6 +111,8 @@ def asymptotic(law: Law, method: str, *, terms: int | Sequence[int] | None = Non
     '0.000675'
     """
     _check(law, method, ASYMPTOTIC, {"terms": terms})
+    if method in f_ratios.RECIPES:
+        return f_ratios.f_approximation(law, method)
     if method == "satterthwaite":
         return double_mixture.satterthwaite(law)  # type: ignore[arg-type]
     if method in ("truncated", "rescaled"):

@@ -12,6 +12,7 @@ from ..anatomy.base import Anatomy
 from ..anatomy.exponential import Exponential
 from ..anatomy.forms import FormRatio
 from ..anatomy.mixed import Mixed
+from ..anatomy.multiple import Multiple
 from ..anatomy.noncentral import Noncentral
 from ..anatomy.ratio import Ratio
 from ..anatomy.transformed import Exact, Stretched, Summed
@@ -43,7 +44,7 @@ def _draw(anatomy: Anatomy, size: int, rng: np.random.Generator) -> Wide:
             return Wide.of(np.exp(-_draw(w, size, rng).doubles()))
         case Summed(terms=terms):
             return reduce(add, (_draw(term, size, rng) for term in terms))
-        case Stretched(factor=factor, inner=inner):
+        case Stretched(factor=factor, inner=inner) | Multiple(factor=factor, inner=inner):
             return Wide.exact(factor) * _draw(inner, size, rng)
         case Noncentral(central=central):
             effects = (Wide.exact(e.scale) * Wide.of(draw(e, size, rng)) for e in anatomy.effects)

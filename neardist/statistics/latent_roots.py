@@ -29,6 +29,12 @@ class LatentRootLaw(Law):
     #: How the statistic is made of the roots.
     STATISTIC: ClassVar[type[OfRoots]]
 
+    @property
+    def ensemble(self) -> Ensemble:
+        """The joint law of the roots."""
+        g = mpq(1, 2) if self.field == "real" else mpq(1)
+        return Ensemble.of(int(self.p), int(self.df_hypothesis), int(self.df_error), g)
+
     def _check(self) -> None:
         at_least("df_error", self.df_error, self.p, "p")
         if (roots := min(self.p, self.df_hypothesis)) > self.MAX_ROOTS:
@@ -38,6 +44,4 @@ class LatentRootLaw(Law):
             )
 
     def _anatomy(self) -> Anatomy:
-        g = mpq(1, 2) if self.field == "real" else mpq(1)
-        sizes = int(self.p), int(self.df_hypothesis), int(self.df_error)
-        return self.STATISTIC.of(Ensemble.of(*sizes, g))
+        return self.STATISTIC.of(self.ensemble)

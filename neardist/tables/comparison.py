@@ -14,8 +14,9 @@ from ..files.writing import as_html, as_text
 from ..laws.law import Law
 from ..laws.parameters import inner_probability
 from ..laws.unit import UnitLaw
-from ..numeric.convert import Number, exact, show, whole
+from ..numeric.convert import Number, exact, rounded, show, whole
 from ..numeric.digits import decimal_text
+from ..statistics.latent_roots import LatentRootLaw
 from .cells import plain_text
 
 _DELTA_DIGITS = 4
@@ -27,11 +28,14 @@ _COMPARED_DIGITS = 50
 class Line(NamedTuple):
     method: str
     law: Law
-    delta2: mpmath.mpf
+    #: None for a statistic of the latent roots, whose characteristic function is out of reach.
+    delta2: mpmath.mpf | None
     #: None where the approximation has no such quantile.
     quantile: mpmath.mpf | None
     #: The significant digits to which it is within half a unit of the exact one.
     correct_digits: int
+    #: Where there is no Δ2: the exact probability above the approximate quantile.
+    true_level: mpmath.mpf | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,18 +56,19 @@ class Comparison:
         return f"{self.law}: the quantile at {plain_text(self.probability)}"
 
     def _rows(self) -> list[list[str]]:
-        rows = [["method", "Δ2", "quantile", "correct digits"]]
-        rows.append(["exact", "", decimal_text(self.quantile, self.digits), ""])
-        for method, _, delta2, quantile, correct in self.lines:
+        of_roots = isinstance(self.law, LatentRootLaw)
+        nominal = decimal_text(rounded(1 - self.probability, 64), _DELTA_DIGITS)
+        rows = [["method", "true level" if of_roots else "Δ2", "quantile", "correct digits"]]
+        rows.append(["exact", nominal * of_roots, decimal_text(self.quantile, self.digits), ""])
+        for method, _, delta2, quantile, correct, level in self.lines:
             text = "none" if quantile is None else decimal_text(quantile, self.digits)
             count = (
                 f"{correct} or more"
                 if correct == max(self.digits, _COMPARED_DIGITS)
                 else str(correct)
             )
-            rows.append(
-                [method, decimal_text(delta2, _DELTA_DIGITS), text, count if delta2 else "all"]
-            )
+            error = decimal_text(level if of_roots else delta2, _DELTA_DIGITS)
+            rows.append([method, error, text, "all" if delta2 == 0 else count])
         return rows
 
 
@@ -72,6 +77,7 @@ def compare(law: Law, probability: Number = None, *, digits: int = 20) -> Compar
 
     ``probability`` is that of `ppf`. By default it gives the critical value of a 5% test: 0.05 for
     a law on (0, 1), and 0.95 otherwise. The result prints as a table, and has ``lines``.
+    For `Pillai`, `HotellingLawley` and `Roy`, the true level of each critical value stands for Δ2.
 
     >>> compare(nd.Wilks(4, 3, 10), digits=6)
     Wilks(p=4, df_hypothesis=3, df_error=10): the quantile at 0.05
@@ -86,6 +92,20 @@ def compare(law: Law, probability: Number = None, *, digits: int = 20) -> Compar
     truth = law.ppf(level, dps=compared + 5)
     lines = []
     for method, approximation in applicable(law):
+        if isinstance(law, LatentRootLaw):
+            quantile = approximation.ppf(level, dps=compared + 5)
+            correct = _agreement(quantile, truth, compared)
+            lines.append(
+                Line(
+                    method,
+                    approximation,
+                    None,
+                    quantile,
+                    correct,
+                    law.sf(quantile, dps=shown + _DELTA_DIGITS),
+                )
+            )
+            continue
         delta2 = proximity(law, approximation, digits=_DELTA_DIGITS).delta2
         mass = approximation.cdf(mpmath.inf, dps=compared + 5)  # below 1 for a truncated series
         if exact(mass) <= level:
@@ -95,7 +115,7 @@ def compare(law: Law, probability: Number = None, *, digits: int = 20) -> Compar
             lines.append(
                 Line(method, approximation, delta2, quantile, _agreement(quantile, truth, compared))
             )
-    lines.sort(key=lambda line: line.delta2, reverse=True)
+    lines.sort(key=lambda line: line.delta2 or 0, reverse=True)
     return Comparison(law, level, truth, lines, shown)
 
 
