@@ -43,6 +43,12 @@ def test_one_root_is_the_noncentral_f(case, x):
     assert_functions(nd.Wilks(*case[:3], [case[3]]), x, expected, 30)
 
 
+def test_a_contour_that_passes_near_many_poles():
+    with mpmath.workdps(40):
+        expected = one_root(2, 1, 3002, "1.3", "0.99", range(50))
+    assert_functions(nd.Wilks(2, 1, 3002, ["1.3"]), "0.99", expected, 10)
+
+
 @pytest.mark.parametrize("x", ["1e-5", pytest.param("0.3", marks=pytest.mark.slow)])
 def test_a_noncentrality_of_a_million(x):
     """With two error degrees of freedom, the sum over the Poisson law is an exponential."""

@@ -16,8 +16,8 @@ from ..product import Beta, Product
 from ..values import ProductValues
 from .effect import Cut, Effect
 
-#: With one row, these many terms are put over one denominator. Longer polynomials cancel more at
-#: a complex s, by up to 1.5 bits a term; shorter ones leave more of the loop to Python.
+#: With one row, these many terms are put over one denominator, in powers of the distance from its
+#: first pole. At a complex s that cancels up to 1.5 bits a term; shorter runs leave more to Python.
 _RUN = 32
 #: With more rows, a matrix holds these many lines: few zeros, and few calls from Python.
 _LINES = 96
@@ -67,22 +67,22 @@ class OneRow(PartialSum):
 
     def __init__(self, effect: Effect, cut: Cut) -> None:
         super().__init__(effect, cut)
-        self._runs: list[tuple[acb_poly, acb_poly]] = []
+        self._runs: list[tuple[arb, acb_poly, acb_poly]] = []
         mean, rate, weight = ball(effect.means[0]), ball(effect.rates[0]), self._weight(cut.first)
         for start in range(cut.first, cut.last + 1, _RUN):
             above, below = arb_poly([]), arb_poly([1])
             for k in range(start, min(start + _RUN, cut.last + 1)):
-                factor = arb_poly([1, 1 / (rate + k)])
+                factor = arb_poly([k - start, 1]) * (1 / (rate + k))
                 above, below = (above + weight) * factor, below * factor
                 weight = weight * mean / (k + 1)
-            self._runs.append((acb_poly(above), acb_poly(below)))
+            self._runs.append((rate + start, acb_poly(above), acb_poly(below)))
         self._skipped = self._cells(cut.first)
 
     def _at(self, s: acb) -> acb:
         total, logarithm = acb(0), acb(0)
-        for above, below in self._runs:  # A running product of complex balls would widen.
-            divisor = below(s)
-            total += above(s) / divisor * logarithm.exp()
+        for pole, above, below in self._runs:  # A running product of complex balls would widen.
+            divisor = below(s + pole)
+            total += above(s + pole) / divisor * logarithm.exp()
             logarithm -= (divisor if divisor.real > 0 else -divisor).log()
             if not divisor.real > 0:  # The cut of the logarithm is kept away from the ball.
                 logarithm += acb(0, arb.pi())
