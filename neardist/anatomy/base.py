@@ -134,6 +134,10 @@ class Anatomy(ABC):
         """E e^(itX) as a function of t."""
         raise TypeError("the characteristic function of this law is not available")
 
+    def rough_characteristic(self, bits: int) -> CharacteristicFunction:
+        """The same for many t, where an absolute error of 2^−bits will do."""
+        return self.characteristic(bits)
+
     def frequencies(self) -> list[arb]:
         """Values of t that span those at which the characteristic function changes its course."""
         low, high = roots.quartiles(self.curve("auto", ctx.prec // 2))

@@ -59,6 +59,9 @@ class Ratio(Anatomy):
     def characteristic(self, bits: int) -> CharacteristicFunction:
         return self.quotient().characteristic_function(bits)
 
+    def rough_characteristic(self, bits: int) -> CharacteristicFunction:
+        return self.quotient().rough_characteristic_function(bits)
+
     def frequencies(self) -> list[arb]:
         """The numerator's, at each mean of a component of the denominator."""
         own = [t.mid() for t in self.numerator.frequencies()]

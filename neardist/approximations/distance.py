@@ -9,6 +9,7 @@ from flint import arb, ctx
 from gmpy2 import mpq
 from mpmath.libmp import dps_to_prec
 
+from ..anatomy.ratio import Ratio
 from ..anatomy.transformed import Transformed
 from ..laws.law import Law
 from ..laws.real import RealLaw
@@ -64,8 +65,8 @@ class Proximity:
 
         def integral(bits: int) -> arb:
             with working(ctx.prec + _CANCELLING_BITS):
-                # A ratio's function is itself an integral, and only as precise as it is asked.
-                first, second = (law.characteristic(bits + 24) for law in laws)
+                # A ratio's function is only as precise as it is asked.
+                first, second = (law.rough_characteristic(bits + 24) for law in laws)
 
                 def integrand(t: arb) -> arb:
                     return abs(first(t) - second(t)) * weight(t)
@@ -120,6 +121,8 @@ def proximity(exact: Law, other: Law, *, digits: int = 6) -> Proximity:
 
 def _same(first: RealLaw, second: RealLaw) -> bool:
     one, two = first.anatomy, second.anatomy
+    if isinstance(one, Ratio) and isinstance(two, Ratio) and not (one.fitted or two.fitted):
+        return one.quotient().normalised() == two.quotient().normalised()
     if first == second or not (isinstance(one, Transformed) and isinstance(two, Transformed)):
         return first == second
     quotient = one.outline.base / two.outline.base

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, cast
 
 import mpmath
-from flint import acb, arb, arb_poly, ctx
+from flint import acb, arb, ctx
 from gmpy2 import mpq
 
 from ..anatomy import notation
@@ -80,11 +80,6 @@ class _Side(NamedTuple):
     def transform(self) -> Transform:
         terms = tuple((w, Product.of_gamma(s - self.shape, self.rate)) for w, s in self.items())
         return Transform(Product.of_gamma(self.shape, self.rate), terms if len(terms) > 1 else ())
-
-    def density(self) -> Callable[[arb], arb]:
-        rate, power = ball(self.rate), ball(self.shape - 1)
-        polynomial = arb_poly([weight * ball(shape).rgamma() for weight, shape in self.items()])
-        return lambda x: rate * (rate * x) ** power * (-rate * x).exp() * polynomial(rate * x)
 
     def moment(self, order: mpq) -> arb:
         if order <= -self.shape:
@@ -179,6 +174,9 @@ class DoubleMixture(RealLaw):
         return replace(self, law=cast(ExactRatioLaw, self.law * factor))
 
     def _anatomy(self) -> Anatomy:
+        sides = (gamma_sum(side, "law") for side in (self.law.numerator, self.law.denominator))
+        if all(len(side.rates) == 1 for side in sides):  # Each series has one term, and it is kept.
+            return self.law.anatomy
         return _KeptAndRest(self._parts)
 
 
@@ -229,8 +227,13 @@ class _KeptAndRest(Anatomy):
 
     def characteristic(self, bits: int) -> CharacteristicFunction:
         """The paper's double sum of Tricomi functions, as one integral over the denominator."""
-        _, bottom, mass, rest = self._parts()
-        ratio = self._kept.quotient().characteristic_function(bits, bottom.density())
+        return self._with_rest(self._kept.characteristic(bits))
+
+    def rough_characteristic(self, bits: int) -> CharacteristicFunction:
+        return self._with_rest(self._kept.rough_characteristic(bits))
+
+    def _with_rest(self, ratio: CharacteristicFunction) -> CharacteristicFunction:
+        _, _, mass, rest = self._parts()
         other = moments.characteristic_function(rest) if rest else lambda t: acb(0)
         return lambda t: mass * ratio(t) + (1 - mass) * other(t)
 

@@ -10,7 +10,7 @@ docs/methods.rst gives the bound on the walls and the correction for the pole at
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 from flint import acb, arb, ctx
@@ -61,6 +61,10 @@ class Integrand(Protocol):
 def contour_bits(bits: int) -> int:
     """The precision that a contour needs for a result of ``bits``, before the losses inside L."""
     return max(bits + int(bits * _RISE / 2), DIFFERENCE_BITS) + 12
+
+
+#: s, its step ds/π, and the weights of e^(sw) in the tail and in the density.
+_Node = tuple[acb, acb, acb, acb]
 
 
 class _Mark(NamedTuple):
@@ -150,21 +154,34 @@ class Contour:
             return Tails(unknown(), unknown(), unknown())
         with working(self._precision):
             tail = density = acb(0)
-            for s, tail_weight, density_weight in self._nodes:
+            for s, _, tail_weight, density_weight in self._nodes:
                 exponential = (s * w).exp()
                 tail += exponential * tail_weight
                 density += exponential * density_weight
-            tail_error = density_error = arb(0)
-            for mark in self._marks:
-                growth = (mark.abscissa * w).exp()
-                tail_error += growth * mark.tail
-                density_error += growth * mark.density
-            integral = tail.imag + plus_minus(tail_error)
-            return Tails(
-                self._pole[0] + integral,
-                self._pole[1] - integral,
-                density.imag + plus_minus(density_error),
-            )
+            return self._tails(tail, density, w, 1)
+
+    def of_neighbour(self, parts: Callable[[acb], tuple[acb, acb]]) -> Tails:
+        """The tails at w = 0 of another integrand, at most twice as large as this one anywhere."""
+        with working(self._precision):
+            tail = density = acb(0)
+            for s, step, _, _ in self._nodes:
+                value, slope = parts(s)
+                tail += value * step / s
+                density += slope * step
+            return self._tails(tail, density, arb(0), 2)
+
+    def _tails(self, tail: acb, density: acb, w: arb, margin: int) -> Tails:
+        tail_error = density_error = arb(0)
+        for mark in self._marks:
+            growth = (mark.abscissa * w).exp()
+            tail_error += growth * mark.tail
+            density_error += growth * mark.density
+        integral = tail.imag + plus_minus(margin * tail_error)
+        return Tails(
+            self._pole[0] + integral,
+            self._pole[1] - integral,
+            density.imag + plus_minus(margin * density_error),
+        )
 
     def _expect(self, saddle: Tilt) -> None:
         """Estimate the smaller tail and the density, against which errors are measured."""
@@ -236,7 +253,7 @@ class Contour:
         )
         return marks if max(ahead) < max(rise, *sizes) else []
 
-    def _lay_nodes(self, path: _Hyperbola, step: arb) -> tuple[list[tuple[acb, acb, acb]], _Mark]:
+    def _lay_nodes(self, path: _Hyperbola, step: arb) -> tuple[list[_Node], _Mark]:
         """Midpoints on the upper half of the path, until two in a row are negligible."""
         nodes = []
         weight = step / arb.pi()
@@ -248,7 +265,7 @@ class Contour:
             value, density = self._integrand.parts(s)
             velocity *= weight
             tail_weight, density_weight = value * velocity / s, density * velocity
-            nodes.append((s, tail_weight, density_weight))
+            nodes.append((s, velocity, tail_weight, density_weight))
             if len(nodes) % _CHECK_INTERVAL and not negligible:
                 continue
             growth = (s.real * self._w).exp()

@@ -1,7 +1,7 @@
 """What every evaluator delivers, and what the quantile solver needs of it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from flint import arb
 
@@ -33,7 +33,7 @@ class Tails(NamedTuple):
 class Curve(Protocol):
     """A distribution function. It may keep work from one point for the next."""
 
-    #: Whether the upper tail falls like a power. Such a curve (a ratio) keeps no work either.
+    #: Whether the upper tail falls like a power. Such a curve keeps little work for a far point.
     heavy: bool
 
     def at(self, x: arb, bits: int) -> Tails:
@@ -41,6 +41,14 @@ class Curve(Protocol):
 
     def guess(self, probability: arb, upper: bool) -> arb:
         """A rough positive x at which one tail has a probability."""
+
+
+@runtime_checkable
+class Sharpening(Protocol):
+    """A heavy curve that can improve its guess for much less than one evaluation costs."""
+
+    def sharpened(self, guess: arb, probability: arb, upper: bool) -> arb | None:
+        """The quantile to about a double's digits, unconfirmed; None if that fails."""
 
 
 class MixedCurve:

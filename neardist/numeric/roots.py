@@ -6,14 +6,15 @@ from flint import arb
 from gmpy2 import mpq
 
 from .convert import ball, magnitude
-from .curve import Curve, Tails, humps
+from .curve import Curve, Sharpening, Tails, humps
 from .precision import PrecisionError, plus_minus, unknown
 
 #: Enough to find any scale within the limits by bisection, and then to converge.
 MAX_STEPS = 300
 
 #: The first evaluations of a quantile search are made at no more than these many bits. A curve
-#: that keeps its work does best to start at everyday precision; a heavy one starts low.
+#: that keeps its work does best to start at everyday precision. A heavy one starts low, unless its
+#: guess is sharp.
 _FIRST_BITS = 192
 _FIRST_BITS_HEAVY = 16
 #: Across the last bracket, the density may differ from its mean by this share.
@@ -94,7 +95,12 @@ def quantile(curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
 
     x = curve.guess(target, upper).mid()
     bracket = Bracket()
-    level = min(bits, _FIRST_BITS_HEAVY if curve.heavy else _FIRST_BITS)
+    sharp = curve.heavy and isinstance(curve, Sharpening) and curve.sharpened(x, target, upper)
+    level = _rung(_FIRST_BITS, bits)
+    if isinstance(sharp, arb):
+        x = sharp.mid()
+    elif curve.heavy:
+        level = min(bits, _FIRST_BITS_HEAVY)
     previous: _Probe | None = None
     sides: dict[bool, _Probe] = {}
     for _ in range(MAX_STEPS):
@@ -103,7 +109,7 @@ def quantile(curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
         if here.shortfall.contains(0):
             if level == bits:
                 return confirmed(x + step) if step.is_finite() else unknown()
-            level = min(bits, 2 * level)
+            level = _rung(2 * level, bits)
             continue
         up = here.shortfall > 0
         sides[up] = here
@@ -117,8 +123,9 @@ def quantile(curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
         if len(sides) == 2 and abs(x - sides[not up].x) < x * arb(2) ** -bits:
             return x.union(sides[not up].x)
         proposals = [_log_newton(x, tails, target, upper, curve.heavy), x + step]
-        if previous and (error := _newton_error(here, previous, target)).is_finite():
-            level = min(bits, max(level, 2 * min(magnitude(x / error), level) + 16))
+        error = _newton_error(here, previous, target) if previous or sharp else unknown()
+        if error.is_finite():
+            level = max(level, _rung(2 * min(magnitude(x / error), level) + 16, bits))
             # From this far past the quantile, the step back errs by a quarter of what is allowed.
             reach = (x * arb(2) ** -bits / error).sqrt() * abs(step) / 2
             if error < reach:
@@ -135,9 +142,23 @@ def quartiles(curve: Curve) -> tuple[arb, arb]:
     return low.mid(), high.mid()
 
 
-def _newton_error(here: _Probe, other: _Probe, target: arb) -> arb:
+def _rung(limit: int, bits: int) -> int:
+    """The precision to work at when ``limit`` is of use and ``bits`` are wanted in the end.
+
+    High precisions are reached by halving from the top, so that none is nearly as costly as the
+    last. Each has 8 bits to spare.
+    """
+    level = bits
+    while level > max(limit, _FIRST_BITS):
+        level = level // 2 + 8
+    return min(level, limit)
+
+
+def _newton_error(here: _Probe, other: _Probe | None, target: arb) -> arb:
     """step² f′/2f. Two densities estimate f′/f; the other terms stand in near an inflection."""
-    bend = abs((here.density / other.density).log() / (here.x - other.x)) + 1 / here.x
+    bend = 1 / here.x
+    if other:
+        bend += abs((here.density / other.density).log() / (here.x - other.x))
     if 2 * abs(here.shortfall) < target:
         bend += here.density / target
     return (bend * (here.shortfall / here.density) ** 2).abs_upper()
