@@ -33,7 +33,8 @@ class DoublePrecision:
     """The points must lie inside the support, and the probabilities inside (0, 1)."""
 
     def __init__(self, anatomy: Anatomy) -> None:
-        self._anatomy = anatomy
+        # All cells share one curve, as the points of a list do.
+        self._own, self._of_w = Functions(anatomy), Functions(anatomy.w)
         self._unit = anatomy.w is not anatomy
         self._odds = {side: Interpolant(partial(self._exact_odds, side)) for side in (-1, 1)}
         spikes = cache(partial(_spikes, anatomy.w))
@@ -79,7 +80,7 @@ class DoublePrecision:
     def _odds_at_zero(self) -> np.longdouble:
         """Quantiles are negative below these log-odds."""
         lower, upper = (
-            np.longdouble(mpmath.nstr(_exact(self._anatomy, f, [mpq(0)])[0], 20))
+            np.longdouble(mpmath.nstr(_exact(self._own, f, [mpq(0)])[0], 20))
             for f in (Functions.cdf, Functions.sf)
         )
         with np.errstate(divide="ignore"):
@@ -103,10 +104,10 @@ class DoublePrecision:
         return self._mended(values.reshape(np.shape(probability)), probability, function)
 
     def _exact_odds(self, side: int, points: Sequence[mpq]) -> list[arb]:
-        return _logs(_exact(self._anatomy.w, _odds, [side * x for x in points]))
+        return _logs(_exact(self._of_w, _odds, [side * x for x in points]))
 
     def _exact_density(self, side: int, points: Sequence[mpq]) -> list[arb]:
-        logs = _logs(_exact(self._anatomy.w, Functions.pdf, [side * x for x in points]))
+        logs = _logs(_exact(self._of_w, Functions.pdf, [side * x for x in points]))
         with working(128):
             return (
                 [log + ball(x) for log, x in zip(logs, points, strict=True)] if self._unit else logs
@@ -118,7 +119,7 @@ class DoublePrecision:
             smaller = [midpoint(1 / (1 + ball(point - 1).exp())) for point in points]
         upper = (side > 0) != self._unit
         try:
-            values = _exact(self._anatomy.w, Functions.isf if upper else Functions.ppf, smaller)
+            values = _exact(self._of_w, Functions.isf if upper else Functions.ppf, smaller)
         except (ValueError, PrecisionError):
             # Past a truncated law's mass, or on a mixture's plateau. `_mended` says so if asked.
             return [arb.nan()] * len(points)
@@ -131,12 +132,12 @@ class DoublePrecision:
         missing = np.isnan(values)
         if missing.any():
             points = [mpq(float(point)) for point in np.asarray(x)[missing]]
-            values[missing] = [float(value) for value in _exact(self._anatomy, function, points)]
+            values[missing] = [float(value) for value in _exact(self._own, function, points)]
         return values
 
 
-def _exact(anatomy: Anatomy, function: Function, points: Sequence[mpq]) -> list[mpmath.mpf]:
-    return each(partial(function, Functions(anatomy)), points, "x", _BITS)
+def _exact(functions: Functions, function: Function, points: Sequence[mpq]) -> list[mpmath.mpf]:
+    return each(partial(function, functions), points, "x", _BITS)
 
 
 def _spikes(anatomy: Anatomy) -> list[tuple[mpq, mpq]]:
