@@ -69,11 +69,12 @@ def test_one_root_makes_f_exact(kind):
 
 def test_compare_gives_the_true_level_of_each_critical_value():
     law = nd.HotellingLawley(5, 4, 9)
-    lines = nd.compare(law).lines
+    result = nd.compare(law)
+    lines = result.lines
     assert [line.method for line in lines] == ["f", "mckeon"]
     sample = law.rvs(200_000, rng=3)
-    for line in lines:
-        assert abs(np.mean(sample > float(line.quantile)) - line.true_level) < 0.002
+    for line, level in zip(lines, result.true_levels, strict=True):
+        assert abs(np.mean(sample > float(line.quantile)) - level) < 0.002
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,7 @@ _COMMANDS = {
     "isf": "evaluate",
     "verify": "verifying",
     "table": "tabulating",
+    "compare": "comparing",
     "test": "testing",
     "plot": "plotting",
     "power": "power",

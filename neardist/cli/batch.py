@@ -12,9 +12,10 @@ import click
 
 from ..exits import interruptible
 from ..extras import needs_extra
-from ..files.writing import check_writable, format_for, write_whole
+from ..files.writing import write_whole
 from ..tables.journal import Journal
-from .options import json_option, stacked, tell
+from .options import stacked, tell
+from .output import chosen_format, output_options
 
 #: How long a cluster may take to answer.
 _CONNECT_SECONDS = 10
@@ -22,11 +23,7 @@ _CONNECT_SECONDS = 10
 
 def batch_options(formats: Mapping[str, str]) -> Callable:
     return stacked(
-        click.option(
-            "-o", "--output", metavar="FILE", help="Write here; the ending sets the format."
-        ),
-        click.option("--format", type=click.Choice(list(formats)), help="The format."),
-        json_option,
+        output_options(formats),
         click.option("--jobs", type=click.IntRange(1), help="Processes; all cores by default."),
         click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster."),
         click.option(
@@ -39,14 +36,10 @@ class Batch:
     """Takes its flags out of a command's, and checks them before any work is done."""
 
     def __init__(self, flags: dict[str, Any], formats: Mapping[str, str]) -> None:
-        self.output, chosen = flags.pop("output"), flags.pop("format")
-        if flags.pop("as_json"):
-            if chosen not in (None, "json"):
-                raise click.UsageError(f"--json and --format {chosen} contradict each other")
-            chosen = "json"
-        if self.output:
-            check_writable(self.output)
-        self._format = format_for(self.output, chosen, formats) if self.output else chosen or "text"
+        self.output = flags.pop("output")
+        self._format = chosen_format(
+            self.output, flags.pop("format"), flags.pop("as_json"), formats
+        )
         self._jobs, self._scheduler = flags.pop("jobs"), flags.pop("scheduler")
         resume = flags.pop("resume")
         if resume and self.output and os.path.realpath(resume) == os.path.realpath(self.output):

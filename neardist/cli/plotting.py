@@ -9,13 +9,11 @@ from typing import Any
 import click
 
 from .. import plot as pictures
-from ..approximations.choosing import label
-from ..approximations.methods import by_name
 from ..exits import interruptible
 from ..files.writing import check_writable, format_for, write_whole
 from ..laws.law import Law
-from ..laws.registry import Entry, split_list
-from ..tables.cells import METHODS
+from ..laws.registry import Entry
+from ..tables.comparison import labelled
 from ..tables.grids import Axis
 from .options import LawGroup, json_option, parameter_option, print_json
 
@@ -55,7 +53,7 @@ def _command(entry: Entry) -> click.Command:
         if len(laws) > 1 and (methods or kind not in ("pdf", "cdf")):
             raise click.UsageError("approximations and simulations are drawn for one law at a time")
         law = laws[0]
-        others = _approximations(law, methods) if methods else None
+        others = dict(labelled(law, methods)) if methods else None
         if kind == "simulation":
             pictures.plot_simulation(law, others, size, seed, ax)
         elif kind == "error":
@@ -89,15 +87,6 @@ def _laws(entry: Entry, values: dict[str, Any]) -> list[Law]:
     if math.prod(map(len, axes.values())) > _MAX_LAWS:
         raise click.UsageError(f"a picture holds at most {_MAX_LAWS} laws")
     return [entry.build(dict(zip(axes, chosen, strict=True))) for chosen in product(*axes.values())]
-
-
-def _approximations(law: Law, methods: str) -> dict[str, Law]:
-    found = {}
-    for text in split_list(methods, "methods"):
-        method, _, value = text.partition(":")
-        options = {METHODS.get(method) or "after the colon": value} if value else {}
-        found[label(method, options)] = by_name(law, method, **options)
-    return found
 
 
 def _curve(line: Any, digits: int) -> dict[str, Any]:

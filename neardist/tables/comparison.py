@@ -1,26 +1,47 @@
-"""`compare`: all approximations of a law in one table."""
+"""`compare`: approximations of a law in one table."""
 
-from collections.abc import Sequence
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import mpmath
 from gmpy2 import mpq
 
-from ..approximations.choosing import applicable
+from ..approximations.choosing import applicable, label
 from ..approximations.distance import proximity
-from ..files.writing import as_html, as_text
+from ..approximations.methods import by_name
+from ..files.writing import (
+    as_csv,
+    as_html,
+    as_latex,
+    as_rst,
+    as_text,
+    format_for,
+    printable,
+    rst_text,
+    write_whole,
+)
 from ..laws.law import Law
+from ..laws.makers import split_list
 from ..laws.parameters import inner_probability
+from ..laws.real import RealLaw
 from ..laws.unit import UnitLaw
-from ..numeric.convert import Number, exact, rounded, show, whole
+from ..numeric.convert import Number, exact, is_list, rounded, show, whole
 from ..numeric.digits import decimal_text
 from ..statistics.latent_roots import LatentRootLaw
-from .cells import plain_text
+from .building import FORMATS
+from .cells import plain_text, split_method
 
+#: A law or a method's name, several of them, or several with their labels.
+Approximations: TypeAlias = Law | str | Iterable[Law | str] | Mapping[str, Law | str]
+
+#: The version of the JSON form.
+FORMAT = 1
+MAX_DIGITS = 1000
 _DELTA_DIGITS = 4
-_MAX_DIGITS = 1000
 #: Quantiles are compared to at least this many digits, whatever is shown.
 _COMPARED_DIGITS = 50
 
@@ -28,95 +49,168 @@ _COMPARED_DIGITS = 50
 class Line(NamedTuple):
     method: str
     law: Law
-    #: None for a statistic of the latent roots, whose characteristic function is out of reach.
+    #: None where a characteristic function is out of reach.
     delta2: mpmath.mpf | None
     #: None where the approximation has no such quantile.
     quantile: mpmath.mpf | None
     #: The significant digits to which it is within half a unit of the exact one.
     correct_digits: int
-    #: Where there is no Δ2: the exact probability above the approximate quantile.
-    true_level: mpmath.mpf | None = None
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
+    """The exact ``quantile``, and ``lines`` for the approximations, with the worst first."""
+
     law: Law
     probability: mpq
     quantile: mpmath.mpf
     lines: Sequence[Line]
     digits: int
+    #: For each line, where there is no Δ2: the exact probability above its quantile.
+    true_levels: Sequence[mpmath.mpf | None] = ()
 
     def __repr__(self) -> str:
-        return f"{self._caption()}\n{as_text(self._rows())}".rstrip()
+        return self.to_text().rstrip()
 
     def _repr_html_(self) -> str:
         return as_html(self._rows(), self._caption())
 
+    def to_text(self) -> str:
+        return f"{self._caption()}\n{as_text(self._rows())}"
+
+    def to_latex(self) -> str:
+        table = as_latex(self._rows()).replace("& Δ2 &", r"& $\Delta_2$ &", 1)
+        return f"% {printable(self._caption())}\n{table}"
+
+    def to_rst(self) -> str:
+        rows = [list(map(rst_text, row)) for row in self._rows()]
+        return f"{rst_text(self._caption())}\n\n{as_rst(rows)}"
+
+    def to_csv(self) -> str:
+        return as_csv([self._keys(), *self._rows()[1:]])
+
+    def to_json(self) -> str:
+        _, truth, *rows = self._rows()
+        content = {
+            "format": FORMAT,
+            "law": repr(self.law),
+            "probability": plain_text(self.probability),
+            "quantile": truth[2],
+            "lines": [dict(zip(self._keys(), row, strict=True)) for row in rows],
+        }
+        return json.dumps(content, indent=2) + "\n"
+
+    def write(self, path: str | os.PathLike, format: str | None = None) -> None:
+        """Write the table whole or not at all. The format follows the file's ending by default."""
+        write_whole(path, getattr(self, f"to_{format_for(path, format, FORMATS)}")())
+
     def _caption(self) -> str:
         return f"{self.law}: the quantile at {plain_text(self.probability)}"
 
+    def _keys(self) -> list[str]:
+        return [
+            "method",
+            "true_level" if self.true_levels else "delta2",
+            "quantile",
+            "correct_digits",
+        ]
+
     def _rows(self) -> list[list[str]]:
-        of_roots = isinstance(self.law, LatentRootLaw)
-        nominal = decimal_text(rounded(1 - self.probability, 64), _DELTA_DIGITS)
-        rows = [["method", "true level" if of_roots else "Δ2", "quantile", "correct digits"]]
-        rows.append(["exact", nominal * of_roots, decimal_text(self.quantile, self.digits), ""])
-        for method, _, delta2, quantile, correct, level in self.lines:
-            text = "none" if quantile is None else decimal_text(quantile, self.digits)
-            count = (
-                f"{correct} or more"
-                if correct == max(self.digits, _COMPARED_DIGITS)
-                else str(correct)
-            )
-            error = decimal_text(level if of_roots else delta2, _DELTA_DIGITS)
-            rows.append([method, error, text, "all" if delta2 == 0 else count])
+        def text(value: mpmath.mpf | None, digits: int) -> str:
+            return "none" if value is None else decimal_text(value, digits)
+
+        nominal = text(rounded(1 - self.probability, 64), _DELTA_DIGITS)
+        rows = [
+            ["method", "true level" if self.true_levels else "Δ2", "quantile", "correct digits"],
+            ["exact", nominal if self.true_levels else "", text(self.quantile, self.digits), ""],
+        ]
+        errors = self.true_levels or [line.delta2 for line in self.lines]
+        for (method, _, delta2, quantile, correct), error in zip(self.lines, errors, strict=True):
+            more = " or more" * (correct == max(self.digits, _COMPARED_DIGITS))
+            count = "all" if delta2 == 0 else f"{correct}{more}"
+            rows.append([method, text(error, _DELTA_DIGITS), text(quantile, self.digits), count])
         return rows
 
 
-def compare(law: Law, probability: Number = None, *, digits: int = 20) -> Comparison:
-    """Every approximation that applies to a law: its Δ2, its quantile, and its correct digits.
+def compare(
+    law: Law,
+    probability: Number = None,
+    approximations: Approximations = "all",
+    *,
+    digits: int = 20,
+) -> Comparison:
+    """Approximations of a law: the Δ2 of each, its quantile, and its correct digits.
 
     ``probability`` is that of `ppf`. By default it gives the critical value of a 5% test: 0.05 for
-    a law on (0, 1), and 0.95 otherwise. The result prints as a table, and has ``lines``.
-    For `Pillai`, `HotellingLawley` and `Roy`, the true level of each critical value stands for Δ2.
+    a law on (0, 1), and 0.95 otherwise. ``approximations`` is a list, or a mapping from labels, of
+    any laws of the same variable and of names such as "mixture:4"; "all" stands for every built-in
+    method that applies. Where a characteristic function is out of reach, as for `Pillai`, the true
+    level of each critical value stands for Δ2. The result prints as a table.
 
     >>> compare(nd.Wilks(4, 3, 10), digits=6)
     Wilks(p=4, df_hypothesis=3, df_error=10): the quantile at 0.05
     method  Δ2 ...
+    >>> mine = {"one Beta": nd.BetaProduct([2], [4])}
+    >>> [line.method for line in compare(nd.Wilks(4, 3, 10), approximations=mine).lines]
+    ['one Beta']
     """
     if not isinstance(law, Law):
         raise TypeError(f"law must be a law, such as Wilks(3, 5, 4); got {show(law)}")
     usual = "0.05" if isinstance(law, UnitLaw) else "0.95"
     level = inner_probability(usual if probability is None else probability, "probability")
-    shown = whole(digits, "digits", 1, _MAX_DIGITS)
+    shown = whole(digits, "digits", 1, MAX_DIGITS)
     compared = max(shown, _COMPARED_DIGITS)
+    chosen = list(labelled(law, approximations))
+    measurable = all(map(_has_cf, [law, *(other for _, other in chosen)]))
     truth = law.ppf(level, dps=compared + 5)
     lines = []
-    for method, approximation in applicable(law):
-        if isinstance(law, LatentRootLaw):
-            quantile = approximation.ppf(level, dps=compared + 5)
-            correct = _agreement(quantile, truth, compared)
-            lines.append(
-                Line(
-                    method,
-                    approximation,
-                    None,
-                    quantile,
-                    correct,
-                    law.sf(quantile, dps=shown + _DELTA_DIGITS),
-                )
+    for method, other in chosen:
+        delta2 = proximity(law, other, digits=_DELTA_DIGITS).delta2 if measurable else None
+        mass = other.cdf(mpmath.inf, dps=compared + 5)  # below 1 for a truncated series
+        quantile = other.ppf(level, dps=compared + 5) if exact(mass) > level else None
+        correct = 0 if quantile is None else _agreement(quantile, truth, compared)
+        lines.append(Line(method, other, delta2, quantile, correct))
+    if measurable:
+        lines.sort(key=lambda line: line.delta2 or 0, reverse=True)
+        return Comparison(law, level, truth, lines, shown)
+    lines.sort(
+        key=lambda line: -mpmath.inf if line.quantile is None else -abs(line.quantile - truth)
+    )
+    levels = [None if line.quantile is None else law.sf(line.quantile, dps=15) for line in lines]
+    return Comparison(law, level, truth, lines, shown, levels)
+
+
+def labelled(law: Law, approximations: Approximations) -> Iterator[tuple[str, Law]]:
+    """Each approximation that a user names or gives, with its label."""
+    if isinstance(approximations, Mapping):
+        for name, value in approximations.items():
+            found = list(labelled(law, value))
+            yield from [(str(name), found[0][1])] if len(found) == 1 else found
+    elif isinstance(approximations, str):
+        for text in split_list(approximations, "approximations"):
+            if text == "all":
+                yield from applicable(law)
+            else:
+                method, options = split_method(text)
+                yield label(method, options), by_name(law, method, **options)
+    elif isinstance(approximations, Law):
+        if isinstance(law, UnitLaw | RealLaw) and (
+            isinstance(law, UnitLaw) != isinstance(approximations, UnitLaw)
+        ):
+            raise TypeError(
+                "an approximation must be a law of the same variable, so both or neither must be "
+                f"on (0, 1); got {show(approximations)}; see neg_log() and exp_neg()"
             )
-            continue
-        delta2 = proximity(law, approximation, digits=_DELTA_DIGITS).delta2
-        mass = approximation.cdf(mpmath.inf, dps=compared + 5)  # below 1 for a truncated series
-        if exact(mass) <= level:
-            lines.append(Line(method, approximation, delta2, None, 0))
-        else:
-            quantile = approximation.ppf(level, dps=compared + 5)
-            lines.append(
-                Line(method, approximation, delta2, quantile, _agreement(quantile, truth, compared))
-            )
-    lines.sort(key=lambda line: line.delta2 or 0, reverse=True)
-    return Comparison(law, level, truth, lines, shown)
+        yield str(approximations), approximations
+    elif is_list(approximations):
+        for item in approximations:
+            yield from labelled(law, item)
+    else:
+        raise TypeError(f"an approximation must be a law or a method; got {show(approximations)}")
+
+
+def _has_cf(law: Law) -> bool:
+    return isinstance(law, UnitLaw | RealLaw) and not isinstance(law, LatentRootLaw)
 
 
 def _agreement(value: mpmath.mpf, truth: mpmath.mpf, most: int) -> int:
