@@ -18,7 +18,7 @@ from ..laws.ratio import GeneralizedF
 from ..numeric.convert import rounded, show
 from ..numeric.precision import target_bits
 from .designs import RESIDUAL, BalancedDesign, Term, ratio_law
-from .results import Result, Results
+from .estimates import VarianceResult, VarianceResults
 
 
 def variance_components_test(
@@ -34,11 +34,13 @@ def variance_components_test(
     The formula crosses factors with ``*`` and nests them with ``/``, as in ``"y ~ a * (b / c)"``.
     Where a term's statistic is a ratio of two mean squares, its p-value is exact. Otherwise its law
     has unknown variances as weights. These are estimated under the hypothesis, and the result says
-    that it is approximate.
+    that it is approximate. Each result has the unbiased ``estimate`` of its term's variance.
 
     >>> data = {"y": [1, 2, 4, 5, 8, 10], "batch": list("aabbcc")}
     >>> print(variance_components_test(data, "y ~ batch").statistic)
     28.5
+    >>> variance_components_test(data, "y ~ batch").estimates
+    {'batch': mpf('13.75'), 'Residual': mpf('1.0')}
     """
     target = target_bits(dps)
     model = read_model(data, formula, drop_missing, "data", all_factors=True)
@@ -58,7 +60,7 @@ def variance_components_test(
                 f"the mean squares that {show(line.name)} is tested against are all zero"
             )
         law, statistic = estimated_null_law(design, line, squares), above / below
-        results[line.name] = Result(
+        results[line.name] = VarianceResult(
             f"the variance of {line.name} is zero",
             [response.name],
             len(model.data),
@@ -72,10 +74,14 @@ def variance_components_test(
             prec_to_dps(target),
             exact=len(design.statistic(line).positive) == 1,
             account=model.data.account,
+            estimate=rounded(estimate(design, line, squares), target),
+            mean_square=rounded(squares[line.name], target),
+            df=line.df,
         )
     if not results:
         raise ValueError("too few observations: each level has only one, so nothing can be tested")
-    return Results("a term's variance is zero", results).chosen(term)
+    last = design.terms[-1].name
+    return VarianceResults(results, last, rounded(squares[last], target)).chosen(term)
 
 
 def mean_squares(
@@ -106,6 +112,12 @@ def mean_squares(
     return squares
 
 
+def estimate(design: BalancedDesign, line: Term, squares: Mapping[str, mpq]) -> mpq:
+    """The unbiased estimate of a term's variance. F is its positive part over its negative one."""
+    plus, minus = (sum(squares[term.name] for term in side) for side in design.statistic(line))
+    return (plus - minus) / mpq(line.observations)
+
+
 def estimated_null_law(
     design: BalancedDesign, line: Term, squares: Mapping[str, mpq]
 ) -> GeneralizedF:
@@ -115,8 +127,7 @@ def estimated_null_law(
         return ratio_law(above, below, {term.name: mpq(1) for term in above + below})
     variances = {RESIDUAL: squares[design.terms[-1].name]}
     for other in design.terms[:-1]:
-        plus, minus = (sum(squares[t.name] for t in side) for side in design.statistic(other))
-        variances[other.name] = max(plus - minus, 0) / mpq(other.observations)
+        variances[other.name] = max(estimate(design, other, squares), mpq(0))
     return design._law(line, variances | {line.name: mpq(0)})
 
 
