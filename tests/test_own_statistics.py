@@ -1,5 +1,8 @@
 """Laws typed from their moment formulas."""
 
+import random
+from collections import Counter
+
 import mpmath
 import pytest
 import sympy
@@ -154,3 +157,40 @@ INVALID = [
 def test_what_is_no_moment_function_is_refused_with_the_cause(formula, error, cause):
     with pytest.raises(error, match=cause):
         nd.from_moments(formula, h)
+
+
+def talbot_tails(law, w):
+    """Both tails of W by mpmath's inversion of the formula as it was typed."""
+
+    def transform(s):
+        value = mpmath.mpf(1)
+        for a, c, m in zip(law.offsets, law.scales, law.powers, strict=True):
+            with mpmath.extraprec(20 + max(0, mpmath.mag(s))):  # The phase is as large as s.
+                a, c = real(a), real(c)
+                value *= (mpmath.rf(a, c * s) / c ** (c * s)) ** int(m)
+        return value / s
+
+    lower = mpmath.invertlaplace(transform, w, method="talbot")
+    return lower, 1 - lower
+
+
+@pytest.mark.slow
+def test_random_formulas_against_talbots_method():
+    rng, kinds = random.Random(5), Counter()
+    while sum(kinds.values()) < 80:
+        above = [rng.randint(1, 3) for _ in range(rng.randint(1, 3))]
+        below = rng.choice([above, [sum(above)], [1] * sum(above)])
+        offsets = [Rational(rng.randint(1, 40), rng.choice([2, 3, 10])) for _ in above + below]
+        try:
+            law = nd.GammaProduct(offsets, above + below, [1] * len(above) + [-1] * len(below))
+        except ValueError:
+            continue
+        w = law.neg_log()
+        kinds[law.anatomy.w.product.stieltjes, bool(law.anatomy.w.betas)] += 1
+        for upper, inverse in enumerate((w.ppf, w.isf)):
+            with mpmath.workdps(60):
+                assert_digits(talbot_tails(law, inverse("1e-12", dps=28))[upper], "1e-12", 24)
+        gig, rest = law.decompose()
+        assert_digits(sum(rest, gig or 0).isf("1e-40"), w.isf("1e-40"), 15)
+        assert all(term.ppf("1e-9") < term.isf("1e-30") for term in rest)
+    assert min(kinds[kind] for kind in [(True, True), (True, False), (False, False)]) >= 3, kinds
