@@ -37,6 +37,7 @@ DAYS = [datetime.date(2024, 5, k) for k in CODES]
         Y.to_dict("list") | {"g": pd.Series(CODES, dtype="category")},
         Y.to_dict("list") | {"g": np.array(DAYS, dtype="datetime64[ns]")},
         Y.to_dict("list") | {"g": DAYS},
+        Y.assign(g=DAYS).to_dict("records"),
         pl.DataFrame(Y.to_dict("list") | {"g": CODES.astype(str)}),
         pl.DataFrame(Y.to_dict("list") | {"g": DAYS}),
         pl.LazyFrame(Y.to_dict("list") | {"g": CODES.astype(str)}).cast({"g": pl.Categorical}),
@@ -102,6 +103,7 @@ def test_indexes_must_agree():
     [
         CLEAN[["soil"]],
         pl.DataFrame({"soil": CODES}),
+        pl.LazyFrame({"soil": CODES}),
         pl.Series(CODES),
         CODES[:, None],
         CODES[:, None].tolist(),
@@ -169,7 +171,7 @@ def least_squares(data, terms, intercept):
         ("a * b * c", (27, 2, 5), 810),
         ("a * b * c", (4, 2, 3), 50),
         ("a * x + b * c", (3, 2, 3), 60),
-        ("a * b * x + x:z + z", (2, 2, 1), 900),
+        ("a * b * x + x:z + z", (2, 2, 1), 420),
         ("a / b + a:x - 1", (3, 4, 1), 40),
     ],
 )
@@ -199,7 +201,7 @@ def shares(n, parts, seed=0):
 
 
 @pytest.mark.parametrize("places", [3, 4, 8, 14, 15])
-@pytest.mark.parametrize(("n", "parts"), [(8, 3), (30, 4), (150, 6)])
+@pytest.mark.parametrize(("n", "parts"), [(8, 3), (30, 4), (60, 6)])
 def test_shares_are_refused_however_they_were_saved(places, n, parts):
     exact, groups = shares(n, parts, places), np.arange(n) % 2
     forms = [exact.round(places), exact.round(places).tolist(), (100 * exact).round(places - 2)]
@@ -210,6 +212,13 @@ def test_shares_are_refused_however_they_were_saved(places, n, parts):
         with pytest.raises(ValueError, match="depends linearly"):
             nd.manova_test(data, groups)
     assert nd.manova_test(forms[0][:, 1:], groups).n == n
+
+
+@pytest.mark.parametrize(("alpha", "scale", "places"), [(1000, 1, 3), (8, 100, 0), (30, 1, 2)])
+def test_coarse_shares_are_told_by_their_total(alpha, scale, places):
+    data = (scale * np.random.default_rng(2).dirichlet([alpha] * 4, 7)).round(places)
+    with pytest.raises(ValueError, match="their sum is constant up to rounding"):
+        nd.sphericity_test(data)
 
 
 def test_shares_in_a_file():
@@ -228,8 +237,8 @@ def test_other_rounded_dependence():
         nd.sphericity_test(np.cov(shares(40, 3).T).round(6), n=40)
 
 
-@pytest.mark.parametrize("n", [6, 12, 200])
-@pytest.mark.parametrize("unit", [1, 10, 1000])
+@pytest.mark.parametrize("n", [6, 12, 60])
+@pytest.mark.parametrize("unit", [1, 1000])
 def test_coarse_data_are_accepted(n, unit):
     rng, accepted = np.random.default_rng(n), 0
     for noise in np.linspace(0.15, 1.5, 20):

@@ -90,6 +90,9 @@ def untyped(data: Data, name: str) -> Table:
 def named_columns(data: object) -> list[tuple[object, Iterable]] | None:
     if isinstance(data, Mapping):
         return list(data.items())
+    if isinstance(data, list | tuple) and data and all(isinstance(row, Mapping) for row in data):
+        labels = dict.fromkeys(label for row in data for label in row)
+        return [(label, [row.get(label) for row in data]) for label in labels]
     if hasattr(data, "get_columns"):  # polars
         return [(series.name, series) for series in data.get_columns()]
     if hasattr(data, "column_names") and hasattr(data, "columns"):  # Arrow

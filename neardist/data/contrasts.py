@@ -61,7 +61,7 @@ def _errors(entries: Numbers, rows: list[list[mpq]], single: bool) -> list[mpq]:
 
 def _clear_of_rounding(rows: list[list[mpq]], basis: list[int], errors: list[mpq]) -> list[int]:
     """The rows that Gram–Schmidt takes, largest first, until only rounding is left."""
-    if not all(errors[k] for k in basis):
+    if not (basis and all(errors[k] for k in basis)):
         return basis
     # In these units each entry is off by at most 1. Doubles must not add to that.
     floors = {k: max(errors[k], max(map(abs, rows[k])) * mpq(_DOUBLE)) for k in basis}

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..numeric.convert import is_list, show
 from .account import Account, listed
-from .containers import Data, as_table, common_index, index_of, named_columns, untyped
+from .containers import Data, Lazy, as_table, common_index, index_of, named_columns, untyped
 from .factors import Factor
 from .numbers import Numbers
 from .table import Column, Kind, Table, shown_name
@@ -145,6 +145,8 @@ def _with_groups(data: Data, groups: Groups, name: str) -> tuple[Table, list[int
         return table, []
     if isinstance(groups, str):
         return table, [table.find(groups)]
+    if isinstance(groups, Lazy) and not is_list(groups):
+        groups = groups.collect()
     if not is_list(groups):
         raise TypeError(
             f"groups must be a label for each row, or a column's name; got {show(groups)}"
@@ -209,7 +211,9 @@ def _gaps(table: Table, drop_missing: bool) -> list[int]:
 def _checked_levels(factor: Factor, account: Account) -> Account:
     count, rows = len(factor.labels), len(factor.codes)
     if count < _MANY_LEVELS or 2 * count <= rows:
-        return account
+        alone = [show(label) for label, size in factor.sizes().items() if size == 1]
+        note = f"Levels of {show(factor.name)} that have a single row: {listed(alone)}."
+        return account.noting(note) if alone else account
     return account.warning(
         f"{show(factor.name)} makes {count} groups of {rows} rows; if it is a measurement, it "
         "belongs in a formula, as a covariate"

@@ -24,8 +24,8 @@ _CLEAR = 1e-9
 _FINE = 100
 #: And only if columns that do not depend on each other would fit so well less often than this.
 _CHANCE = 1e-6
-#: Shares add to a total that is at least these many times their last place.
-_LEAST_TOTAL = 90
+#: The total of shares is at least these many times its rounding error; that of ratings is not.
+_LEAST_TOTAL = 40
 
 
 class Variable(NamedTuple):
@@ -35,6 +35,8 @@ class Variable(NamedTuple):
     rounding: float
     #: Its last decimal place; 0 if it has none.
     step: arb
+    #: 0 if it is not known.
+    mean: arb = arb(0)
 
 
 class _Regression(NamedTuple):
@@ -73,31 +75,27 @@ def require_full_rank(
                 size = reach[k] + sum(abs(float(slopes[j])) * reach[j] for j in involved)
                 blur = (_NOISE * rounding * size) ** 2
             variance = float(noise[k] + slopes**2 @ noise[:k])
-            if left < 0 and not -left < blur:
+            if left < 0 and not -left < blur and not _is_hidden(-left, variance, df, k):
                 name = shown_name(variables[k].name)
-                rounded = ", to within its rounding" * _is_hidden(-left, variance, df, k)
                 raise ValueError(
                     f"the matrix is not positive definite{where}, from column {name} on"
-                    + (": that column depends on the others" + rounded) * bool(rounded)
                 )
-            if not left > blur:
+            if not abs(left) > blur:
                 raise _dependent(variables, involved, k, where)
-            if _is_hidden(left, variance, df, k):
+            if _is_hidden(abs(left), variance, df, k):
                 clear = np.flatnonzero(slopes**2 > 10 * variance * df).tolist()
                 raise _dependent(variables, clear or involved, k, f"{where}, up to rounding")
-            scaled = (
-                [float(slopes[j] * spreads[k] / spreads[j]) for j in involved] if left < 0.5 else []
-            )
-            if _are_shares(
-                matrix,
-                variables,
-                parts := [j for j, b in zip(involved, scaled, strict=False) if -1.5 < b < -0.5],
-                k,
-                df,
-            ):
-                raise _dependent(
-                    variables, parts, k, f"{where}: their sum is constant up to rounding"
-                )
+            # Shares are all columns so far, or those whose slopes are about −1.
+            opposed = [
+                j
+                for j in involved
+                if left < 0.5 and abs(float(slopes[j]) * spreads[k] / spreads[j] + 1) < 0.5
+            ]
+            for others in (opposed, list(range(k))):
+                if _are_shares(matrix, variables, [*others, k], df):
+                    raise _dependent(
+                        variables, others, k, f"{where}: their sum is constant up to rounding"
+                    )
 
 
 def _inexact_step(variable: Variable) -> arb:
@@ -123,25 +121,21 @@ def _is_hidden(left: arb, variance: float, df: int, fitted: int) -> bool:
     return front + a * math.log(min(1.0, variance * (2 * (df - fitted) + 10))) < math.log(_CHANCE)
 
 
-def _are_shares(
-    matrix: fmpq_mat, variables: Sequence[Variable], others: list[int], k: int, df: int
-) -> bool:
-    """Whether a column and some others have a constant sum, which even few rows can show."""
-    parts = [*others, k]
-    steps = [variables[j].step for j in parts]
-    if not others or not all(step > 0 for step in steps):
+def _are_shares(matrix: fmpq_mat, variables: Sequence[Variable], parts: list[int], df: int) -> bool:
+    """Whether some columns add to 1, 100 or the like. Even few or coarse rows show that."""
+    own = [variables[j] for j in parts]
+    total = sum((variable.mean for variable in own), arb(0))
+    if len(own) < 2 or not total > 0 or not all(variable.step > 0 for variable in own):
         return False
-    variance = sum(step**2 for step in steps) / 12
+    whole = all(variable.step >= 1 for variable in own)
+    steps = [variable.step if whole else _inexact_step(variable) for variable in own]
+    variance = sum((step**2 for step in steps), arb(0)) / 12
+    power = arb(10) ** round(float(total.log() / arb(10).log()))
+    if not (abs(total - power) < 2 * variance.sqrt() < power / _LEAST_TOTAL):
+        return False
     left = arb(sum((matrix[i, j] for i in parts for j in parts), fmpq(0)))
     apart = arb(sum((matrix[j, j] for j in parts), fmpq(0)))
-    total = sum(variables[j].size for j in parts) / arb(df + 1).sqrt()
-    if not (
-        _rounding_explains(float(left / variance), 1, df)
-        and total > _LEAST_TOTAL * max(steps, key=float)
-    ):
-        return False
-    ratio = float(variance * df / apart)
-    return ratio < 1 / 10 and (not ratio or df / 2 * math.log(ratio) < math.log(_CHANCE) / 2)
+    return 2 * left < apart and _rounding_explains(float(left / variance), 1, df)
 
 
 def _regressions(matrix: fmpq_mat, spreads: Sequence[arb]) -> Iterator[_Regression]:

@@ -125,8 +125,8 @@ def sample_of(data: Dataset, grouped: bool = True) -> Sample:
 def variables_of(columns: Sequence[Numbers], total: Scatter) -> list[Variable]:
     with working(64):
         return [
-            Variable(c.name, size, c.rounding, ball(c.step))
-            for c, size in zip(columns, _sizes(total.products), strict=True)
+            Variable(c.name, size, c.rounding, ball(c.step), arb(total.sums[0, k]) / total.n)
+            for k, (c, size) in enumerate(zip(columns, _sizes(total.products), strict=True))
         ]
 
 
