@@ -144,6 +144,7 @@ def test_a_very_wide_file(tmp_path):
     assert expected in run("test", "sphericity", path, "--columns", "v3,v1099").out
 
 
+@pytest.mark.slow
 def test_a_large_file_needs_no_pandas(tmp_path):
     (path := tmp_path / "large.csv").write_text("\n".join(lines("{!r}") * 20), encoding="utf-8")
     code = "import sys, neardist.cli as c; c.main(sys.argv[1:]); print(*sys.modules, sep=',\\n')"

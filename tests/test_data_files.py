@@ -185,6 +185,8 @@ def test_columns_always_wins():
         [*LINES, "Grand total,164.8,", "n,12,12", "Min,11.8,3.1", "Max,16.2,4.6"],
         [*LINES, "Average,13.7,3.8"],
         [*LINES, "Total,,"],
+        [*LINES, *CLEAN.describe().to_csv(header=False).splitlines()],
+        [*LINES, "clay mean,12.5,3.475", "sand mean,14.65,3.9", "Mean (loam),14.05,3.975"],
         [*LINES, ",164.8,45.4"],
         [*LINES, "Yhteensä,164.8,45.4"],
         [*LINES, "x̄,13.73,3.78", "σ,1.32,0.46"],
@@ -211,11 +213,16 @@ def test_totals_without_any_labels(manova):
     assert_refused(manova([*lines, "13.73,3.78"], command=["sphericity"]), "means", "line 14")
 
 
-def test_a_doubtful_summary_is_refused_until_it_is_settled(manova):
-    lines = [*LINES, "Total,99.5,20.1"]
-    assert_refused(manova(lines), "line 14", "'Total'", "--summary-rows")
+@pytest.mark.parametrize(
+    "last", [["Total,99.5,20.1"], ["SD,1.52,0.66"], ["Mean,13.73,3.78", "LSD,1.9,0.7"]]
+)
+def test_a_doubtful_summary_is_refused_until_it_is_settled(manova, last):
+    lines = [*LINES, *last]
+    assert_refused(
+        manova(lines), f"line {len(lines)}", "summary or an observation", "--summary-rows"
+    )
     assert result(manova(lines, "--summary-rows", "drop"))["pvalue"] == PVALUE
-    assert result(manova(lines, "--summary-rows", "keep"))["n"] == 13
+    assert result(manova(lines, "--summary-rows", "keep"))["n"] == 12 + len(last)
 
 
 @pytest.mark.parametrize(
@@ -238,6 +245,18 @@ def test_labels_that_look_like_something_else(manova, labels):
     for order in (lines, mixed):
         assert result(manova(order))["pvalue"] == PVALUE
         assert result(manova(order, command=by_formula))["terms"]["soil"]["pvalue"] == PVALUE
+
+
+def test_a_rating_called_average_may_be_the_average(manova):
+    rows = ["1,2", "1,3", "2,4", "2,3", "3,2", "3,3", "3,2", "3,2", "4,5", "4,3", "4,2", "4,4"]
+    labels = ["Low", "Average", "High"] * 4
+    lines = ["soil,u,v", *map(",".join, zip(labels, rows, strict=True))]
+    assert (result(manova(lines))["n"], result(manova(lines[:5] + lines[6:8]))["n"]) == (12, 6)
+
+
+@pytest.mark.parametrize("label", ["<b>clay</b>", "**clay**", "\x1b[32mclay\x1b[0m"])
+def test_markup_does_not_make_a_group(manova, label):
+    assert_refused(manova([*LINES, f"{label},12,3"]), "markup")
 
 
 def test_comments_stay_comments(manova):
@@ -281,6 +300,8 @@ def test_a_doubtful_header_is_refused_until_it_is_settled(manova):
     assert_refused(manova(lines, command=command), "--header 2 or --header 1")
     assert result(manova(lines, "--header", 1, command=command))["n"] == 13
     assert result(manova(lines, "--header", 2, command=command))["variables"] == ["13", "4"]
+    named = ["a,b,c", "name,0,30", *(f"T{k},{row[1]},{k + 30}.5" for k, row in enumerate(ROWS[1:]))]
+    assert result(manova(named, command=command))["variables"] == ["0", "30"]
     assert_refused(manova(LINES[1:], command=command), "--header 0")
     no_header = manova(LINES[1:], "--header", 0, command=["manova", "--group", 1])
     assert result(no_header)["pvalue"] == PVALUE
@@ -309,7 +330,16 @@ LISTINGS = {
     + [f"{k:>2} {a:<5} {b:>6} {c:>5}" for k, (a, b, c) in enumerate(ROWS[1:], 1)],
     "SAS, two pages": [*SAS[:10], "\f" + SAS[0][:-1] + "2", *SAS[1:4], *SAS[10:]],
     "SAS, with sums": [*SAS, " " * 15 + "======    =====", " " * 16 + "164.8     45.4"],
+    "R, with its prompts": ["> plants", *(INPUTS / "r_printed.txt").read_text().splitlines(), ">"],
+    "data.table": ["      soil height width", "    <char>  <num> <num>"]
+    + [f"{k:2}: {a:>6} {b:>6} {c:>5}" for k, (a, b, c) in enumerate(ROWS[1:], 1)],
+    "Stata's list": ["     | soil   height   width |", "     |-----------------------|"]
+    + [f"{k:3}. | {a} {b:>8} {c:>7} |" for k, (a, b, c) in enumerate(ROWS[1:], 1)],
+    "longtable": CLEAN.to_latex(longtable=True, caption="Wheat in 2020", index=False),
     "Markdown": ["| " + " | ".join(row) + " |" for row in [ROWS[0], ["---"] * 3, *ROWS[1:]]],
+    "pandas, short names": CLEAN.set_axis(["soil", "h", "w"], axis=1).to_string(index=False),
+    "tabs below a title": "Our wheat trial 7\n" + SPACED.to_csv(sep="\t", index=False),
+    "dashes for units": [LINES[0], ",-,-", *LINES[1:]],
     "units": [LINES[0], ",(cm),mm", *LINES[1:]],
     "our LaTeX": as_latex(ROWS),
     "pandas' LaTeX": SPACED.to_latex(caption="Wheat \\& soil"),

@@ -21,6 +21,8 @@ _BLOCK_BYTES = 1 << 20
 _COLUMN_BYTES = 4000
 #: A column is kept by its distinct cells if each comes this often, on average, in the first block.
 _REPEATS = 10
+#: Each label with # costs a pass over the lines, which pays for no more than these.
+_MOST_LABELS = 100
 
 
 class Bulk:
@@ -29,6 +31,8 @@ class Bulk:
     def __init__(self, page: Page, head: Sheet) -> None:
         """``page`` and ``head`` were read from the top of the file."""
         self._delimiter, self._header = page.delimiter, page.lines.get(head.header.line, "")
+        #: The labels with # that the top has shown to be no comments.
+        self._labels = {row.cells[0] for row in head.rows if row.cells[0].startswith("#")}
         self._width = usual_width([row for row in page.rows if row.line >= head.rows[0].line])
         self._chunks: list[list[pa.Array]] = [[] for _ in head.header.cells]
         self._numbers: list[np.ndarray] = []
@@ -45,6 +49,9 @@ class Bulk:
             lines = _lines(block)
             numbers = np.arange(start, start := start + len(lines), dtype=np.int32)
             regular = _regular(lines, block, self._delimiter, self._header)
+            if b'"' not in block and not self._delimiter.startswith(" "):
+                for label in self._labels if len(self._labels) <= _MOST_LABELS else ():
+                    regular |= as_numpy(pc.starts_with(lines, label + self._delimiter))
             regular &= (top < numbers) & (numbers < last)
             if quotes % 2 or b'"' in block:  # A quoted cell may run over several lines.
                 counts = quotes + np.cumsum(as_numpy(pc.count_substring(lines, '"')))

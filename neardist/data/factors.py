@@ -12,6 +12,8 @@ from ..files.headers import folded
 from ..numeric.convert import show
 
 _CODE = re.compile(r"[+-]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})", re.ASCII)
+#: A terminal's colours, HTML and Markdown, as they are left by copying.
+_MARKUP = re.compile(r"\x1b\[[\d;]*m|</?[a-z]+>|&nbsp;|\*\*|`|[\u200b\u200e\u200f]")
 
 
 class Factor(NamedTuple):
@@ -90,9 +92,9 @@ def _refuse_misspellings(name: str, labels: Sequence[str]) -> None:
     spellings: dict[str, str] = {}
     for label in labels:
         # Single letters, and the genotypes Aa and AA, do differ by case alone.
-        key = folded(label).rstrip(".,;")
+        key = folded(_MARKUP.sub("", label)).rstrip(".,;")
         if len(key) > 2 and (other := spellings.setdefault(key, label)) != label:
             raise ValueError(
                 f"column {show(name)} has the labels {show(other)} and {show(label)}, "
-                "which differ only in case, spacing or a final stop; spell them alike"
+                "which differ only in case, spacing, markup or a final stop; spell them alike"
             )

@@ -117,11 +117,12 @@ def _in_bulk(
     if is_latex(text) or "┆" in text or "[1,]" in text[:_HEAD_BYTES]:
         return None
     end, count = _head(text, int(options.header or 0))
-    try:
-        page = page_of(lines_of(text[:end]), name, options, notes)
-        head = sheet_of(page, options, wanted=wanted)
-    except ValueError:  # The whole file will show whether that is its fault.
+    if text.count('"', 0, end) % 2:
         return None
+    page = page_of(lines_of(text[:end]), name, options, notes)
+    if len(page.rows) < _LEAST_HEAD_LINES // 2:
+        return None
+    head = sheet_of(page, options, wanted=wanted)
     check(head)
     data = content if len(text) == len(content) and content.isascii() else text.encode()
     del text

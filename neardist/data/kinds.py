@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from ..files.numerals import is_number
 from ..numeric.convert import show
 from .cells import SAMPLE, Array, Cells, Objects
 from .table import Column, Kind, Table
@@ -113,6 +114,8 @@ def _doubt_about_words(sample: Objects, words: list[str], few: bool) -> str:
     values = sample.doubles()
     if len(np.unique(values[values > np.floor(values)])) > 1:
         return "holds both words and decimals, so it could be labels"
+    if all(" " in word and all(map(is_number, word.split())) for word in words):
+        return f"holds several numbers in a cell, such as {show(words[0])}, so it could be labels"
     units = {match and match[1] + match[2] for match in map(_MEASUREMENT.fullmatch, words)}
     if not few and len(units) == 1 and not units & {None, ""}:
         return f"holds numbers with a unit, such as {show(words[0])}, so it could be labels"

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property, partial
-from typing import TypeAlias
+from itertools import takewhile
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -35,7 +36,9 @@ _STATISTICS: list[tuple[str, str, Statistic]] = [
         "standard error|std[. ]+err(?:or)?|s[.]?e|sem",
         lambda values: _deviation(values) / len(values) ** 0.5,
     ),
-    ("medians", "median", np.median),
+    ("medians", "median|50%", np.median),
+    ("quartiles", "q1|25%", partial(np.quantile, q=0.25)),
+    ("quartiles", "q3|75%", partial(np.quantile, q=0.75)),
     ("minima", "min|minimum", np.min),
     ("maxima", "max|maximum", np.max),
     ("ranges", "range", np.ptp),
@@ -48,6 +51,8 @@ _CHANCE_IF_ALONE = 1e-2
 #: So many last rows are tried without a label, and so many rows of one label are checked.
 _MOST_UNLABELLED = 4
 _MOST_CHECKED = 6
+#: A block of summaries below a table is shorter than this.
+_LONGEST_BLOCK = 12
 
 
 def _word(words: str) -> str:
@@ -56,6 +61,10 @@ def _word(words: str) -> str:
 
 
 _CLEAR = _word(f"{_TOTAL}|{_MEAN}|{_SPREAD}")
+#: These name no group, wherever they stand.
+_TELLING = rf"(?:^|\s)(?:{_TOTAL}|mean):?$|^(?:sub)?total |\s(?:{_MEAN}):?$"
+#: These seldom name a group of one row, at the end of a table.
+_LIKELY = _word("s[.]?d|s[.]?e|sem|var|median|count")
 _ANY = _word("|".join(words for _, words, _ in _STATISTICS))
 
 
@@ -68,6 +77,7 @@ def without_summaries(table: Table, choice: str | None) -> Table:
     if not doubts:
         more, doubts = search.unlabelled(found)
         found |= more
+    doubts = search.stragglers(found) | doubts
     if choice == "drop":
         found, doubts = found | dict.fromkeys(doubts, "a summary"), {}
     for row, doubt in doubts.items():
@@ -78,6 +88,25 @@ def without_summaries(table: Table, choice: str | None) -> Table:
             )
         table = replace(table, account=table.account.warning(f"{message}; it was used"))
     return table.without(found) if len(found) < len(table) else table
+
+
+class _Check(NamedTuple):
+    #: What a row holds; "" if nothing that its label says.
+    what: str
+    #: The share of its numbers that fit, and the chance that an observation's would.
+    share: float
+    chance: float
+
+
+def _convince(checks: Sequence[_Check], label: str, at_margin: bool) -> bool:
+    """A rating called Average, or a person called Max, may fit by chance."""
+    clear = re.search(_CLEAR, label, re.IGNORECASE)
+    if not all(check.what and check.share >= (1 / 2 if clear else 1) for check in checks):
+        return False
+    chance = math.prod(check.chance for check in checks)
+    if at_margin:
+        return bool(clear) or chance < _CHANCE_IF_ALONE
+    return chance < (_CHANCE_IF_ALONE if clear and checks[0].share == 1 else _CHANCE)
 
 
 class _Search:
@@ -94,16 +123,17 @@ class _Search:
         for _ in range(2):  # A label that proves to be a group's gives its rows back to the data.
             marked = np.zeros(len(self._table), dtype=bool)
             marked[[row for rows in labels.values() for row in rows]] = True
-            checks = {
-                label: [self._borne_out(row, label, marked) for row in rows[:_MOST_CHECKED]]
-                for label, rows in labels.items()
-            }
-            found = {r: checks[k][0] for k, rs in labels.items() if all(checks[k]) for r in rs}
+            found: dict[int, str] = {}
+            checks = {}
+            for label, rows in labels.items():
+                checks[label] = [self._check(row, label, marked) for row in rows[:_MOST_CHECKED]]
+                if _convince(checks[label], label, bool(marked[rows[0] :].all()) or rows == [0]):
+                    found |= dict.fromkeys(rows, checks[label][0].what)
             doubts = {
-                row: f"is labelled {show(label)}, but its numbers do not bear that out"
+                row: f"is labelled {show(label)}, but its numbers do not prove that"
                 for label, rows in labels.items()
-                for row in rows[:_MOST_CHECKED]
-                if row not in found and self._is_suspect(label, rows, checks[label], marked, found)
+                if rows[0] not in found and self._is_suspect(label, rows, checks[label], marked)
+                for row in rows
             }
             kept = {
                 k: rows for k, rows in labels.items() if rows[0] in found.keys() | doubts.keys()
@@ -126,8 +156,24 @@ class _Search:
                 return {}, {first: f"holds the {what} of the rows above"}
             held = {first: what} | {row: self._match(row, data)[0] for row in others}
             found = {row: f"the {what} of other rows" for row, what in held.items() if what}
-            return found, {row: f"follows a row of {what}" for row in others if row not in found}
+            return found, {}
         return {}, {}
+
+    def stragglers(self, found: dict[int, str]) -> dict[int, str]:
+        """The last rows, if they follow a summary and belong to no group."""
+        rows = range(len(self._table) - 1, max(0, len(self._table) - _LONGEST_BLOCK), -1)
+        if not found.keys() & set(rows):
+            return {}
+        data = np.delete(np.arange(len(self._table)), list(found))
+        block = list(takewhile(lambda row: row in found or not self._has_group(row, data), rows))
+        first = min(found.keys() & set(block), default=len(self._table))
+        return {row: "follows a summary" for row in block[::-1] if row > first and row not in found}
+
+    def _has_group(self, row: int, data: np.ndarray) -> bool:
+        return any(
+            np.count_nonzero(cells.codes[data] == cells.codes[row]) > 1 and not cells.missing()[row]
+            for cells in self._label_columns
+        )
 
     def _labels(self) -> dict[str, list[int]]:
         """The rows of each label that has a telling word. A group's rows tend to be neighbours."""
@@ -143,51 +189,28 @@ class _Search:
                     labels.setdefault(str(own.values[code]), []).append(row)
         return labels
 
-    def _borne_out(self, row: int, label: str, marked: np.ndarray) -> str:
-        """What a row holds of all rows, or of the block above it; "" if it is not what it says."""
-        clear = re.search(_CLEAR, label, re.IGNORECASE)
+    def _check(self, row: int, label: str, marked: np.ndarray) -> _Check:
+        """Whether a row holds what its label says, of all rows, its block or its group."""
         own = [k for k in self._numeric if not math.isnan(self._values(k)[row])]
         if not own:
-            return "a summary" if clear and marked[row:].all() else ""
+            return _Check("a summary" * marked[row:].all().item(), 1.0, 1.0)
+        own = [k for k in own if not self._counts(k, row)]
         end = row - int(marked[row::-1].argmin()) + 1
         start = end - int(np.append(marked[:end][::-1], True).argmax())
         scopes = [np.flatnonzero(~marked), np.arange(start, min(end, row))]
+        # The row may name its group, as in "clay mean", or have it in another column.
+        rest = re.sub(_ANY, " ", label, flags=re.IGNORECASE).strip(" ()")
+        for cells in self._label_columns:
+            named = (code for code, value in enumerate(cells.values) if str(value) == rest)
+            scopes.append(np.flatnonzero((cells.codes == next(named, cells.codes[row])) & ~marked))
+        checks = [_Check("", 0.0, 1.0)]
         for what, words, statistic in _STATISTICS:
             for scope in scopes if re.search(_word(words), label, re.IGNORECASE) else ():
-                fits = [
-                    self._chance(k, row, scope, statistic) for k in own if not self._counts(k, row)
-                ]
-                hits = [chance for chance in fits if chance is not None]
-                # An ordinary word needs more: all columns, and the end of the table or long odds.
-                sure = len(hits) == len(fits) and (
-                    math.prod(hits) < _CHANCE
-                    or (marked[row:].all() and marked[row - 1 :].sum() > 1)
-                    or (row == len(marked) - 1 and math.prod(hits) < _CHANCE_IF_ALONE)
-                )
-                if hits and (sure or (clear and 2 * len(hits) >= len(fits))):
-                    return f"the {what} of other rows"
-        return ""
-
-    def _is_suspect(
-        self,
-        label: str,
-        rows: list[int],
-        checks: list[str],
-        marked: np.ndarray,
-        found: dict[int, str],
-    ) -> bool:
-        if len(rows) > 1:
-            return 2 * sum(map(bool, checks)) >= len(checks) and bool(
-                re.search(_CLEAR, label, re.I)
-            )
-        last = marked[rows[0] :].all()
-        if not re.search(_CLEAR, label, re.IGNORECASE):
-            return bool(last and rows[0] - 1 in found)
-        return bool(
-            last
-            or rows[0] == 0
-            or re.search(rf"(?:^|\s)(?:{_TOTAL}|{_MEAN}):?$|^(?:sub)?total ", label, re.I)
-        )
+                chances = (self._chance(k, row, scope, statistic) for k in own)
+                if hits := [chance for chance in chances if chance is not None]:
+                    share = len(hits) / len(own)
+                    checks.append(_Check(f"the {what} of other rows", share, math.prod(hits)))
+        return max(checks, key=lambda check: (check.share, -check.chance))
 
     def _match(self, row: int, data: np.ndarray) -> tuple[str, float]:
         """The statistic that a row holds in all its columns, and the chance of that."""
@@ -222,16 +245,24 @@ class _Search:
 
     def _stands_alone(self, row: int, data: np.ndarray) -> bool:
         """Whether a row's label is blank or its own, where the others' are shared."""
-        for k, column in enumerate(self._table.columns):
-            if not (k in self._numeric and math.isfinite(self._values(k)[row])):
-                cells = column.cells.objects()
-                counts = np.bincount(cells.codes[data], minlength=len(cells.values))
-                shared = k not in self._numeric and counts[counts > 0].min() > 1
-                if not counts[cells.codes[row]] and (
-                    shared or (k not in self._numeric and cells.missing()[row])
-                ):
-                    return True
+        for cells in self._label_columns:
+            counts = np.bincount(cells.codes[data], minlength=len(cells.values))
+            if not counts[cells.codes[row]] and (cells.missing()[row] or 1 not in counts):
+                return True
         return False
+
+    def _is_suspect(
+        self, label: str, rows: list[int], checks: list[_Check], marked: np.ndarray
+    ) -> bool:
+        last = bool(marked[rows[-1] :].all())
+        if not re.search(_CLEAR, label, re.IGNORECASE):
+            lone = len(rows) == 1 and last and re.search(_LIKELY, label, re.I) and not marked.all()
+            return bool(lone) and self._stands_alone(rows[0], np.flatnonzero(~marked))
+        telling = re.search(_TELLING, label, re.IGNORECASE)
+        if len(rows) > 1:
+            fitting = sum(check.share == 1 for check in checks)
+            return last and 2 * fitting >= len(checks) * (1 if telling else 2)
+        return last or rows[0] == 0 or bool(telling)
 
     def _counts(self, k: int, row: int) -> bool:
         """Whether a column numbers the rows up to this one."""
@@ -241,6 +272,10 @@ class _Search:
     def _numeric(self) -> Sequence[int]:
         columns = enumerate(self._table.columns)
         return [k for k, column in columns if column.kind is Kind.NUMBERS and not column.doubt]
+
+    @cached_property
+    def _label_columns(self) -> Sequence[Objects]:
+        return [c.cells.objects() for c in self._table.columns if c.kind is Kind.LABELS]
 
     def _values(self, k: int) -> np.ndarray:
         if k not in self._doubles:

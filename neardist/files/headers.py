@@ -131,10 +131,11 @@ def _signs(cells: Cells, below: Sequence[Cells], numeric: Sequence[int]) -> int:
         return 0
     texts = {k: [row[k] for row in below if is_number(row[k])] for k in own}
     columns = {k: list(map(_value, column)) or [own[k]] for k, column in texts.items()}
-    apart = all(
+    far = [
         max(own[k] - max(column), min(column) - own[k]) > max(column) - min(column)
         for k, column in columns.items()
-    )
+    ]
+    apart = all(far)
     steps = {b - a for a, b in pairwise(values)}
     whole = all(cells[k].isdigit() for k in own)
     decimals = sum(not text.lstrip("-").isdigit() for column in texts.values() for text in column)
@@ -147,13 +148,17 @@ def _signs(cells: Cells, below: Sequence[Cells], numeric: Sequence[int]) -> int:
     if len(below) >= _LEAST_ROWS and (whole or min(steps, default=0) > 0):
         signs += [
             apart,
+            any(far) and whole and min(steps, default=0) > 0 and len(below) >= 2 * _LEAST_ROWS,
             whole and 4 * decimals > 3 * sum(map(len, texts.values())),
-            any(
-                is_word(cell) and min(c.values()) > 1
-                for cell, c in zip(cells, labels, strict=False)
-            ),
+            any(_is_odd_label(cells[k], c) for k, c in enumerate(labels) if k not in numeric),
         ]
     return sum(signs)
+
+
+def _is_odd_label(cell: str, below: Counter[str]) -> bool:
+    """A word above labels that all repeat, or that all have digits as it has not."""
+    numbered = [any(map(str.isdigit, text)) for text in [cell, *below]]
+    return is_word(cell) and (min(below.values()) > 1 or (all(numbered[1:]) and not numbered[0]))
 
 
 def _value(text: str) -> float:

@@ -65,6 +65,9 @@ def read_tabular(text: str, name: str, which: str | None) -> list[Row]:
     body, ended, _ = bare[start.end() :].partition(f"\\end{{{start[1]}}}")
     if not ended:
         raise FileError(f"{name}, line {line}", f"this {start[1]} has no end")
+    # A longtable says, after its first head, what stands at the top and the foot of other pages.
+    repeated = r"(\\end(?:first)?head)(.*\\end(?:head|foot|lastfoot))"
+    body = re.sub(repeated, lambda m: m[1] + "\n" * m[2].count("\n"), body, flags=re.DOTALL)
     above = text.split("\n")[line - 2].strip() if line > 1 else ""
     rows = [Row(line - 1, [above[1:].strip()])] if above.startswith("%") else []
     spans: dict[int, tuple[int, str]] = {}

@@ -10,7 +10,7 @@ from .splitting import Row
 #: A unit or a type in brackets, a usual unit without them, or one of polars' types.
 _UNIT = re.compile(
     r"[(\[<].*[)\]>]|(?:[kcmµμn]?(?:m|g|l|s|mol)[23²³]?|%|°[CF]|h|min|ha|in|ft|lb|[fiu]\d\d?|str|cat)"
-    r"(?:/\w+)?|units?",
+    r"(?:/\w+)?|units?|-",
     re.IGNORECASE,
 )
 #: pandas, polars and tibbles print a long table with a gap.
@@ -62,6 +62,8 @@ def _undated(row: Row) -> str:
 def _is_units(row: Row, below: Row) -> bool:
     filled = [cell for cell in row.cells if cell]
     others = [cell for cell in filled if not _UNIT.fullmatch(cell)]
+    if others and set(filled) - set(others) == {"-"}:  # A label, and missing values.
+        return False
     if len(filled) <= len(others) or any(map(is_number, filled)):
         return False
     # A column of labels has no unit, and may have any word there.
@@ -73,7 +75,7 @@ def _is_remark(row: Row, header: Row, spaced: bool) -> bool:
     first, *others = row.cells
     if _SHAPE.fullmatch(" ".join(row.cells)):
         return True
-    marked = first.startswith(("*", "†", "‡", "§", "#", "(", "ᵃ", "ᵇ", "¹", "²"))
+    marked = first.startswith(("*", "†", "‡", "§", "#", "(", ">", "ᵃ", "ᵇ", "¹", "²"))
     marked |= first[:1].isalpha() and first.endswith(":")
     if spaced and (marked or first[:1].isalpha()):  # The spaces have cut it into words.
         words, numbers = set(filter(is_word, others)), sum(map(is_number, others))

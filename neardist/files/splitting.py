@@ -36,9 +36,13 @@ class Row(NamedTuple):
 
 
 def lines_of(text: str) -> dict[int, str]:
-    """The lines, with the frames of polars' and R's printed matrices made plain."""
+    """The lines, without the frames that polars, Stata and R print around rows."""
     if "┆" in text:
         text = re.sub("[│┆]", "|", text)
+    if re.search(r"^ *1\. \| ", text, re.MULTILINE):
+        text = text.replace("|", " ")
+    if re.search(r"^ *<char>|^ *<num>", text, re.MULTILINE):
+        text = re.sub(r"(?m)^( *\d+):", r"\1 ", text)
     if re.search(r"^ *\[1,\] ", text, re.MULTILINE):
         text = re.sub(r"\[,(\d+)\]", r"  V\1", re.sub(r"\[(\d+),\]", r"\1   ", text))
     return dict(enumerate(re.split(r"\r*\n|\r", text.replace("\f", "")), 1))
@@ -133,16 +137,25 @@ def _detect(lines: Lines) -> str:
         if first and 2 * len(wide) > sum(row.line >= first.line for row in rows):
             first_lines[delimiter] = first.line
     best = min(first_lines, key=first_lines.__getitem__, default=",")
-    if best == "  " and " " in first_lines and _is_tight(lines, tables["  "], tables[" "]):
+    if not best.startswith(" "):
+        return best
+    # A title may fit by chance, so among blanks the longest run of even rows decides.
+    runs = {blank: _even_run(tables[blank]) for blank in first_lines if blank.isspace()}
+    best = max(runs, key=lambda blank: (len(runs[blank]), blank == best))
+    if best == "  " and " " in runs and _is_tight(lines, runs, tables["  "], tables[" "]):
         return " "
     return best
 
 
-def _is_tight(lines: Lines, aligned: list[Row], spaced: list[Row]) -> bool:
-    """Whether single spaces part the columns too, as they do at R's widest cells."""
-    run, other = _even_run(aligned), _even_run(spaced)
-    if len(other) > len(run):
-        return True
+def _is_tight(
+    lines: Lines, runs: dict[str, list[Row]], aligned: list[Row], spaced: list[Row]
+) -> bool:
+    """Whether single spaces part the columns too, as they do at the widest cells of a listing."""
+    run, other = runs["  "], runs[" "]
+    if len(other) == len(run) and other[0].line == run[0].line:
+        glued = (cell.split() for cell in run[-1].cells if " " in cell and not is_number(cell))
+        if any(is_number(last) and (is_number(first) or "." in last) for first, *_, last in glued):
+            return True
     # A listing numbers its rows, under an indented header that has no cell above those numbers.
     above = [row for row in spaced if row.line < run[0].line][-1:]
     if not (

@@ -120,7 +120,9 @@ class _Layout:
         }
         for row in sheet.rows:
             filled = [k for k in self.printed if not is_empty(row.cells[k])]
-            finite = not any(is_infinity(row.cells[k]) for k in self._named.values())
+            finite = not any(
+                is_infinity(row.cells[k]) for name, k in self._named.items() if name != "prob"
+            )
             present = [k for k in filled if finite and k in headings]
             self.infinite += len(filled) - len(present)
             given = {
