@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from ..numeric.convert import midpoint, rounded
 from ..numeric.digits import decimal_text
-from ..transforms.product import Beta, GammaFactor, Product
+from ..transforms.product import Beta, GammaFactor, Product, Ramp
 from ..transforms.transform import Transform
 
 #: Longer lists show their first items and their last one.
@@ -42,6 +42,7 @@ def mixture(terms: Sequence[tuple[Any, Any]], show: Callable[[Any], str]) -> str
 def _sum(product: Product) -> str:
     if product.gammas:  # No named variable has these alone, so the transform stands for it.
         factors = abridged(product.gammas, _gamma_function, r"\ldots")
+        factors += abridged(product.ramps, _ramp, r"\ldots")
         rest = [rf"\mathcal{{L}}^{{-1}}\left[c\, e^{{\kappa s}}\, {' '.join(factors)}\right]"]
     else:
         rest = []
@@ -62,6 +63,11 @@ def _sum(product: Product) -> str:
 def _gamma_function(factor: GammaFactor) -> str:
     argument = f"{number(factor.offset)} + {number(factor.scale)} s"
     return rf"\Gamma\left({argument}\right)^{{{factor.power}}}"
+
+
+def _ramp(ramp: Ramp) -> str:
+    base = rf"\left({number(ramp.rate)} + s\right)"
+    return f"{base}^{{-{number(ramp.weight)} {base}}}"
 
 
 def number(value: Any) -> str:

@@ -55,4 +55,4 @@ def _product(product: Product, digits: int) -> Product:
         (a, scale, _), (c, _, _) = gammas
         a, b, scale = (_decimal(number, digits) for number in (a, c - a, scale))
         gammas = [GammaFactor(a, scale, 1), GammaFactor(a + b, scale, -1)]
-    return Product.of(powers, gammas, product.jumps)
+    return Product.of(powers, gammas, product.jumps, product.ramps)

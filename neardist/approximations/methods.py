@@ -84,7 +84,7 @@ def near_exact(
     else:
         recipe = beta_recipes.TwoGammas()
     product = law.anatomy.w.product
-    if product is None or product.two_sided or not product.is_plain:
+    if product is None or product.two_sided:
         raise TypeError(
             "law must be a product of Beta variables, a positive sum of Gamma and log-Beta "
             f"variables, or have moments that are a product of Gamma functions; got {show(law)}"

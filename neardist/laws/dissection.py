@@ -92,7 +92,7 @@ class Dissectable(Law):
 
     def _exact_product(self, method: str) -> Product:
         product = self.anatomy.w.product
-        if product is None or not product.is_plain:
+        if product is None:
             raise TypeError(
                 f"{method} needs a sum of Gamma or log-Beta variables, or a statistic whose "
                 f"moments are a product of Gamma functions; got {show(self)}"

@@ -10,7 +10,7 @@ from ..anatomy.transformed import Exact
 from ..numeric.convert import exact, show
 from ..numeric.precision import PrecisionError, working
 from ..transforms.one_scale import on_one_scale
-from ..transforms.product import Beta, GammaFactor, Power, Product
+from ..transforms.product import Beta, GammaFactor, Power, Product, Ramp
 from ..transforms.stieltjes import Verdict, stieltjes_form
 from .parameters import MAX_LIST, SCALE, SHAPE, Range, Rationals, number, same_length
 from .registry import register
@@ -31,6 +31,9 @@ class GammaProduct(UnitLaw):
     E Λ^h = ∏ [Γ(offset + scale·h) / (Γ(offset) · scale^(scale·h))]^power · ∏ (1 + h/rate)^(−shape),
     where the sum of power · scale is 0. `from_moments` builds it from a formula.
 
+    Each ramp adds the factor [(1 + h/rate)^(rate + h) · (rate/e)^h]^(−weight), as `KnownCovariance`
+    has one. The sum of power · scale is then that of the weights.
+
     >>> GammaProduct([2, 5], [1, 1], [1, -1]).mean() == nd.BetaProduct([2], [3]).mean()
     True
     """
@@ -46,17 +49,21 @@ class GammaProduct(UnitLaw):
         "The shape of each linear factor.", _SIGNED_SHAPE, many=True, optional=True
     )
     rates: Rationals = number("The rate of each linear factor.", SCALE, many=True, optional=True)
+    ramp_rates: Rationals = number("The rate of each ramp.", SCALE, many=True, optional=True)
+    ramp_weights: Rationals = number("The weight of each ramp.", SCALE, many=True, optional=True)
 
     def _check(self) -> None:
         same_length(offsets=self.offsets or (), scales=self.scales or (), powers=self.powers or ())
         same_length(shapes=self.shapes or (), rates=self.rates or ())
+        same_length(ramp_rates=self.ramp_rates or (), ramp_weights=self.ramp_weights or ())
         for k, power in enumerate(self.powers or ()):
             if not power.is_Integer or abs(power) > MAX_LIST:
                 raise ValueError(
                     f"powers[{k}] must be a whole number of at most {MAX_LIST:,} in size; "
                     f"got {show(power)}"
                 )
-        check_scales(self._typed().gammas)
+        typed = self._typed()
+        check_scales(typed.gammas, typed.ramps)
         w = self.anatomy.w
         assert w.product is not None
         _check_ends(w.product)
@@ -70,21 +77,23 @@ class GammaProduct(UnitLaw):
             for values in (self.offsets, self.scales, self.powers, self.shapes, self.rates)
         )
         gammas = map(GammaFactor, offsets, scales, map(int, powers))
-        return Product(tuple(map(Power, rates, shapes)), tuple(gammas))
+        ramps = map(Ramp, map(exact, self.ramp_rates or ()), map(exact, self.ramp_weights or ()))
+        return Product(tuple(map(Power, rates, shapes)), tuple(gammas), ramps=tuple(ramps))
 
     def _anatomy(self) -> Anatomy:
         typed = self._typed()
-        product = Product.of(typed.powers, typed.gammas).reduced()
+        product = Product.of(typed.powers, typed.gammas, ramps=typed.ramps).reduced()
         if betas := _beta_factors(typed):
             return Exact(min(Product.of_betas(betas), product, key=_cost), lambda: betas)
         return Exact(replace(product, stieltjes=stieltjes_form(product) is Verdict.HOLDS))
 
 
-def check_scales(gammas: tuple[GammaFactor, ...]) -> None:
+def check_scales(gammas: tuple[GammaFactor, ...], ramps: tuple[Ramp, ...] = ()) -> None:
     above, below = (
         sum((abs(g.power) * g.scale for g in gammas if sign * g.power > 0), mpq(0))
         for sign in (1, -1)
     )
+    below += sum(weight for _, weight in ramps)
     if above != below:
         raise ValueError(
             "the scales are unbalanced: the factors of h in the Gamma functions must have the same "
@@ -109,7 +118,8 @@ def _check_ends(product: Product) -> None:
     if product.decay <= 0:
         cause = "tend to a constant, as with an atom at 1" if product.decay == 0 else "grow"
         raise ValueError(f"the moments of a density on (0, 1) fall to 0 with h, but these {cause}")
-    if product.pole_order(first := product.rates[0]) < 0:
+    order = product.pole_order(first := product.rates[0])
+    if order < 0 or (order == 0 and first in dict(product.ramps)):
         raise ValueError(
             f"moments are positive up to their first pole, but these have a zero before it, at "
             f"h = {show(-first)}"

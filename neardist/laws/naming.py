@@ -21,7 +21,8 @@ def law_of(term: Product | Beta) -> RealLaw:
     rates, shapes = _columns(product.powers, 2)
     if not product.is_gamma_sum:
         offsets, scales, powers = _columns(product.gammas, 3)
-        return GammaProduct(offsets, scales, powers, shapes, rates).neg_log()
+        ramps = _columns(product.ramps, 2)
+        return GammaProduct(offsets, scales, powers, shapes, rates, *ramps).neg_log()
     assert shapes is not None and rates is not None
     if product.jumps or product.two_sided:
         counts = dict(product.jumps)

@@ -19,6 +19,8 @@ class Exponent:
         self._drift = sum((m * c * c.log() for _, c, m in self._gammas), arb(0))
         self._constant = sum((shape * rate.log() for rate, shape in self._powers), arb(0))
         self._constant -= sum((m * a.lgamma() for a, _, m in self._gammas), arb(0))
+        self._ramps = [(ball(rate), ball(weight)) for rate, weight in product.ramps]
+        self._constant += sum(weight * rate * rate.log() for rate, weight in self._ramps)
 
     def __call__(self, s: acb) -> acb:
         total = self._constant - self._drift * s
@@ -26,6 +28,8 @@ class Exponent:
             total -= shape * (rate + s).log()
         for offset, scale, power in self._gammas:
             total += power * (offset + scale * s).lgamma()
+        for rate, weight in self._ramps:
+            total -= weight * ((rate + s) * (rate + s).log() - s)
         return total
 
     def slope(self, s: acb) -> acb:
@@ -35,6 +39,8 @@ class Exponent:
             total -= shape / (rate + s)
         for offset, scale, power in self._gammas:
             total += power * scale * (offset + scale * s).digamma()
+        for rate, weight in self._ramps:
+            total -= weight * (rate + s).log()
         return total
 
     def curvature_bound(self, box: acb) -> arb:

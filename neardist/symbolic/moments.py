@@ -52,6 +52,8 @@ def _transform(product: Product, s: sympy.Expr) -> sympy.Expr:
         factors.append(rate**shape / (rate + s) ** shape if whole else (1 + s / rate) ** -shape)
     for rate, count in (map(to_sympy, jump) for jump in product.jumps):
         factors.append(sympy.exp(-count * s / (rate + s)))
+    for rate, weight in (map(to_sympy, ramp) for ramp in product.ramps):
+        factors += [(1 + s / rate) ** (-weight * (rate + s)), (sympy.E / rate) ** (weight * s)]
     scales: dict[mpq, mpq] = {}
     for offset, scale, power in product.gammas:
         factors.append(_rising(to_sympy(offset), to_sympy(scale) * s) ** power)
@@ -114,4 +116,6 @@ def _cumulant(product: Product, k: int) -> sympy.Expr:
         a, c = to_sympy(offset), to_sympy(scale)
         polygamma = sympy.polygamma(k - 1, a, evaluate=bool(a <= LARGEST_WRITTEN))
         total += power * (-c) ** k * (polygamma - (sympy.log(c) if k == 1 else 0))
+    for rate, weight in (map(to_sympy, ramp) for ramp in product.ramps):
+        total += weight * (sympy.log(rate) if k == 1 else -math.factorial(k - 2) / rate ** (k - 1))
     return total

@@ -29,7 +29,7 @@ def no_closed_form(what: str, cause: str) -> ValueError:
 def summands(anatomy: Anatomy, what: str) -> list[Summand]:
     """Fitted weights and parameters are decimals that are right to mpmath's current precision."""
     found = rounded_summands(anatomy)
-    if found is None or not all(p.is_plain for _, *sides in found for p in sides if p):
+    if found is None:
         cause = (
             "it is not a sum, a finite mixture or a ratio of Gamma and log-Beta variables, as the "
             "laws of latent roots and noncentral Wilks laws are not"

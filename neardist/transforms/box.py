@@ -15,6 +15,9 @@ def box_series(product: Product) -> tuple[mpq, mpq, mpq]:
     for a, scale, power in product.gammas:  # the Bernoulli polynomials B₂ and B₃
         first += power * (a * (a - 1) + mpq(1, 6)) / (2 * scale)
         second -= power * a * (a - HALF) * (a - 1) / (6 * scale**2)
+    for start, weight in product.ramps:
+        first -= weight * start**2 / 2
+        second += weight * start**3 / 6
     rate = -first / product.decay
     if rate <= 0:
         raise ValueError("Bartlett's correction is not positive for this law")

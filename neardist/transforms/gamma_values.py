@@ -15,6 +15,8 @@ def log_leading_coefficient(product: Product) -> arb:
     total = -ball(sum((count for _, count in product.jumps), mpq(0)))
     for rate, shape in product.powers:
         total += ball(shape) * ball(rate).log()
+    for rate, weight in product.ramps:
+        total += ball(weight * rate) * (ball(rate).log() - 1)
     for offset, scale, power in product.gammas:
         stirling = (2 * arb.pi()).log() / 2 + ball(offset - HALF) * ball(scale).log()
         total += power * (stirling - ball(offset).lgamma())
@@ -22,7 +24,7 @@ def log_leading_coefficient(product: Product) -> arb:
 
 
 class GammaValues:
-    """The logarithm of a product of Gamma functions, to the current precision at any s.
+    """The logarithm of a product of Gamma functions and ramps, to the current precision at any s.
 
     Each log Γ is as large as its argument while their sum stays small, so the precision rises
     with the arguments, until Stirling's leading term alone is right to all digits.
@@ -32,14 +34,18 @@ class GammaValues:
         self._product = product
         self._factors = [(to_fmpq(a), to_fmpq(c), m) for a, c, m in product.gammas]
         self._count_bits = sum(abs(g.power) for g in product.gammas).bit_length() + 6
-        self._offset_bits = int(max(g.offset for g in product.gammas)).bit_length()
+        self._ramps = [(to_fmpq(rate), to_fmpq(weight)) for rate, weight in product.ramps]
+        offsets = [g.offset for g in product.gammas] + [r * w for r, w in product.ramps]
+        self._offset_bits = int(max(offsets)).bit_length()
         self._largest_scale = ball(max(g.scale for g in product.gammas))
         spread = max(g.scale for g in product.gammas) / min(g.scale for g in product.gammas)
         self._far = ctx.prec + 2 * self._offset_bits + self._count_bits + int(spread).bit_length()
         with working(ctx.prec + self._far + self._count_bits):
             self._drift = sum((m * arb(c) * arb(c).log() for _, c, m in self._factors), arb(0))
+            self._drift -= sum(weight for _, weight in self._ramps)
         with working(ctx.prec + self._offset_bits + self._count_bits):
             self._at_zero = sum((m * arb(a).lgamma() for a, _, m in self._factors), arb(0))
+            self._at_zero -= sum(weight * rate * arb(rate).log() for rate, weight in self._ramps)
 
     def __call__(self, s: Ball) -> Ball:
         size = magnitude(s * self._largest_scale)
@@ -54,6 +60,8 @@ class GammaValues:
             total = -self._at_zero - self._drift * centre
             for offset, scale, power in self._factors:
                 total += power * (centre * scale + offset).lgamma()
+            for rate, weight in self._ramps:
+                total -= (centre + rate) * (centre + rate).log() * weight
         finally:
             ctx.prec = saved
         return total

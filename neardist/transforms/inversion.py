@@ -39,7 +39,10 @@ class Series(Protocol):
 
 #: Each series, with what it needs of a law.
 _SERIES: dict[str, tuple[Callable[[Product], Series | None], str]] = {
-    "residues": (residues, "whole shapes, and an argument at which its series is short enough"),
+    "residues": (
+        residues,
+        "whole shapes, no branch point, and an argument at which its series is short enough",
+    ),
     "power_series": (PowerSeries, "an argument well inside its radius of convergence"),
     "incomplete": (incomplete, "one Gamma or log-Beta variable with parameters up to 2,000"),
     "closed_form": (closed_form, "a GIG or GNIG law whose whole shapes add to at most 5,000"),

@@ -90,4 +90,5 @@ def _step(power: mpq, bits: int) -> arb:
 def _reach(product: Product, length: int) -> mpq:
     """An s beyond which the first ``length`` terms of the expansion fall."""
     reach = sum((rate * (1 + abs(size)) for rate, size in product.powers + product.jumps), mpq(0))
+    reach += sum(rate * (1 + weight * rate) for rate, weight in product.ramps)
     return reach + sum(abs(m) * ((a + 1) ** 2 + length) / c for a, c, m in product.gammas)

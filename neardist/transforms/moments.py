@@ -79,6 +79,9 @@ def _log_series(product: Product, t: arb, length: int) -> arb_series:
         for offset, scale, power in product.gammas:
             a, c = ball(offset), ball(scale)
             series += power * ((s * c + a).lgamma() - a.lgamma() - s * (c * c.log()))
+        for rate, weight in product.ramps:
+            start = ball(rate)
+            series -= ball(weight) * ((s + start) * (s + start).log() - start * start.log() - s)
     if t == 0:
         series[0] = 0
     return series

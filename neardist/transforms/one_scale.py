@@ -24,7 +24,9 @@ class OneScale(NamedTuple):
 
 def on_one_scale(product: Product, most: int) -> OneScale | None:
     """None if the product has other factors, or would need more than ``most`` Gamma functions."""
-    if product.jumps or any(r < 0 or shape.denominator != 1 for r, shape in product.powers):
+    if product.jumps or product.ramps:
+        return None
+    if any(rate < 0 or shape.denominator != 1 for rate, shape in product.powers):
         return None
     scales = [gamma.scale for gamma in product.gammas] or [mpq(1)]
     unit = mpq(

@@ -46,7 +46,9 @@ def peeled(product: Product) -> tuple[Product, Product]:
         kept.append((rate, mpq(count)))
         taken += count
     left += [gamma for gammas in open_ladders.values() for gamma in gammas]
-    return Product.of(kept), Product.of(shapes.items(), left, product.jumps).reduced()
+    return Product.of(kept), Product.of(
+        shapes.items(), left, product.jumps, product.ramps
+    ).reduced()
 
 
 def _room(product: Product) -> list[tuple[mpq, mpq]]:

@@ -102,6 +102,11 @@ def log_coefficients(product: Product, length: int) -> list[arb]:
         for k in range(1, length):
             term *= ratio
             sums[k] += k * term
+    for rate, weight in product.ramps:
+        term, ratio = ball(weight * rate), -ball(rate)
+        for k in range(1, length):
+            term *= ratio
+            sums[k] += term / (k + 1)
     for scale in {g.scale for g in product.gammas}:
         # log Γ(a + z) contributes (−1)^(k+1) B_(k+1)(a) / (k (k + 1) z^k), and the Bernoulli
         # polynomials have the generating function e^(ax) · x / (e^x − 1).

@@ -28,8 +28,9 @@ class Power(NamedTuple):
 class GammaFactor(NamedTuple):
     """[Γ(offset + scale·s) / (Γ(offset) · scale^(scale·s))]^power.
 
-    In every law the sum of power · scale is 0. The divisor scale^(scale·s) is then exactly the
-    factor e^(κs) that makes the support start at 0, so no κ needs to be kept.
+    In every law the sum of power · scale is that of the ramps' weights, and so mostly 0. The
+    divisor scale^(scale·s) is then exactly the factor e^(κs) that makes the support start at 0, so
+    no κ needs to be kept.
     """
 
     offset: mpq
@@ -42,6 +43,17 @@ class Jumps(NamedTuple):
 
     rate: mpq
     mean_count: mpq
+
+
+class Ramp(NamedTuple):
+    """[(1 + s/rate)^(rate + s) · (rate/e)^s]^(−weight), which a known covariance matrix brings.
+
+    It is what a Gamma function in the divisor becomes as its scale grows: zeros spread evenly from
+    −rate on. So it never comes without Gamma functions, whose poles must outweigh them.
+    """
+
+    rate: mpq
+    weight: mpq
 
 
 class Beta(NamedTuple):
@@ -72,12 +84,14 @@ class Product:
     jumps: tuple[Jumps, ...] = ()
     #: Whether step 1 of the proofs is known to hold, on which the contour's bound rests.
     stieltjes: bool = True
+    ramps: tuple[Ramp, ...] = ()
 
     @staticmethod
     def of(
         powers: Iterable[tuple[mpq, mpq]] = (),
         gammas: Iterable[GammaFactor] = (),
         jumps: Iterable[tuple[mpq, mpq]] = (),
+        ramps: Iterable[tuple[mpq, mpq]] = (),
         longest_run: int = _LONGEST_RUN,
     ) -> "Product":
         shapes = totals(powers)
@@ -86,6 +100,7 @@ class Product:
             tuple(Power(*item) for item in sorted(shapes.items()) if item[1]),
             tuple(sorted(left)),
             tuple(Jumps(*item) for item in sorted(totals(jumps).items()) if item[1]),
+            ramps=tuple(Ramp(*item) for item in sorted(totals(ramps).items()) if item[1]),
         )
 
     @staticmethod
@@ -99,7 +114,10 @@ class Product:
 
     def __mul__(self, other: "Product") -> "Product":
         product = Product.of(
-            self.powers + other.powers, self.gammas + other.gammas, self.jumps + other.jumps
+            self.powers + other.powers,
+            self.gammas + other.gammas,
+            self.jumps + other.jumps,
+            self.ramps + other.ramps,
         )
         return product if self.stieltjes and other.stieltjes else replace(product, stieltjes=False)
 
@@ -108,6 +126,7 @@ class Product:
             tuple(Power(rate, -shape) for rate, shape in other.powers),
             tuple(g._replace(power=-g.power) for g in other.gammas),
             tuple(Jumps(rate, -count) for rate, count in other.jumps),
+            ramps=tuple(Ramp(rate, -weight) for rate, weight in other.ramps),
         )
 
     def scaled(self, factor: mpq) -> "Product":
@@ -117,20 +136,22 @@ class Product:
             tuple(g._replace(scale=g.scale * factor) for g in self.gammas),
             tuple(sorted(Jumps(rate / factor, count) for rate, count in self.jumps)),
             self.stieltjes,
+            tuple(Ramp(rate / factor, weight * factor) for rate, weight in self.ramps),
         )
 
     def expanded(self) -> "Product":
         """The same transform with its long runs of linear factors written out."""
         if not self.gammas:
             return self
-        product = Product.of(self.powers, self.gammas, self.jumps, _LONGEST_EXPANSION)
+        product = Product.of(self.powers, self.gammas, self.jumps, self.ramps, _LONGEST_EXPANSION)
         return replace(product, stieltjes=self.stieltjes)
 
     def reduced(self) -> "Product":
         """The same transform, without first poles and zeros that cancel across scales."""
         product = self
         for _ in range(_LONGEST_EXPANSION):
-            if not product.gammas or product.pole_order(first := product.rates[0]):
+            first = product.rates[0] if product.gammas else None
+            if first is None or product.pole_order(first) or first in dict(product.ramps):
                 return replace(product, stieltjes=self.stieltjes)
             product = Product.of(
                 (power for power in product.powers if power.rate != first),
@@ -139,6 +160,7 @@ class Product:
                     for g in product.gammas
                 ),
                 product.jumps,
+                product.ramps,
             )
         raise ValueError(f"more than {_LONGEST_EXPANSION:,} of the first poles cancel")
 
@@ -168,12 +190,13 @@ class Product:
     def decay(self) -> mpq:
         """The r for which L(s) falls like s^(−r). The c.d.f. rises from 0 like w^r."""
         from_gammas = sum(g.power * (HALF - g.offset) for g in self.gammas)
-        return sum((shape for _, shape in self.powers), mpq(from_gammas))
+        from_ramps = sum(rate * weight for rate, weight in self.ramps)
+        return sum((shape for _, shape in self.powers), mpq(from_gammas + from_ramps))
 
     @cached_property
     def rates(self) -> list[mpq]:
         """Minus the place of each factor's first pole, zero or branch point, in rising order."""
-        rates = [rate for rate, _ in self.powers + self.jumps]
+        rates = [rate for rate, _ in self.powers + self.jumps + self.ramps]
         return sorted(rates + [g.offset / g.scale for g in self.gammas])
 
     @property
@@ -184,7 +207,7 @@ class Product:
     def has_one_log_beta(self) -> bool:
         """Whether the Gamma functions are just those of one log-Beta variable, times a factor."""
         signs, scales = [g.power for g in self.gammas], {g.scale for g in self.gammas}
-        return signs == [1, -1] and len(scales) == 1
+        return signs == [1, -1] and len(scales) == 1 and not self.ramps
 
     def pole_order(self, rate: mpq) -> mpq:
         """The k for which L(s) grows like (s + rate)^(−k) near −rate."""

@@ -191,7 +191,7 @@ class ResidueSeries:
 
 def residues(product: Product) -> FiniteResidues | ResidueSeries | None:
     """The routine for a product, if its singularities are all poles."""
-    if product.has_zeros:
+    if product.has_zeros or product.ramps:
         return None
     if product.gammas and not product.jumps and all(s.denominator == 1 for _, s in product.powers):
         return ResidueSeries(product)

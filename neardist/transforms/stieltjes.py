@@ -3,7 +3,7 @@
 Every product whose scales balance has log L(s) = ∫ ρ(t) [1/(t + s) − 1/t] dt, where ρ(t) counts the
 poles of L between −t and 0, less its zeros:
 
-    ρ(t) = Σ shape · [t ≥ rate] + Σ power · (⌊scale · t − offset⌋ + 1)₊.
+    ρ(t) = Σ shape · [t ≥ rate] + Σ power · (⌊scale · t − offset⌋ + 1)₊ − Σ weight · (t − rate)₊.
 
 Step 1 is ρ ≥ 0. This walks along the steps of ρ, and leaps wherever a bound shows that it can.
 """
@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from enum import Enum
 from heapq import merge
-from itertools import count, groupby, islice
+from itertools import count, groupby, islice, pairwise
 
 from gmpy2 import mpq
 
@@ -66,7 +66,8 @@ def _is_balanced(product: Product) -> bool:
     return (
         all(g.scale > 0 for g in product.gammas)
         and all(rate > 0 for rate in product.rates)
-        and sum(g.power * g.scale for g in product.gammas) == 0
+        and sum(g.power * g.scale for g in product.gammas) == sum(w for _, w in product.ramps)
+        and all(weight > 0 for _, weight in product.ramps)
         and all(mean_count > 0 for _, mean_count in product.jumps)
     )
 
@@ -81,7 +82,17 @@ def _shapes(product: Product, t: mpq) -> mpq:
 
 
 def steps(product: Product, start: mpq) -> Iterator[tuple[mpq, mpq]]:
-    """t and ρ(t), at a start and at each later place where ρ may change."""
+    """A start and each later place where ρ may step, with the infimum of ρ up to the next."""
+    if not product.ramps:
+        return _stairs(product, start)
+    return (
+        (place, height - sum(weight * max(0, end - rate) for rate, weight in product.ramps))
+        for (place, height), (end, _) in pairwise(_stairs(product, start))
+    )
+
+
+def _stairs(product: Product, start: mpq) -> Iterator[tuple[mpq, mpq]]:
+    """The same without the ramps."""
 
     def ladder(gamma: GammaFactor) -> Iterator[tuple[mpq, int]]:
         return (
@@ -101,7 +112,7 @@ def _leap(product: Product, t: mpq) -> mpq | None:
     """How far ρ ≥ 0 is certain without a visit, given that it holds up to t. None is for ever.
 
     Until the next factor sets in, the Gamma functions add a whole number to ρ, which is a line plus
-    a periodic sawtooth for each scale.
+    a periodic sawtooth for each scale. A ramp tilts the line.
     """
     began = max((rate for rate in product.rates if rate <= t), default=t)
     end = min((rate for rate in product.rates if rate > t), default=None)
@@ -110,13 +121,17 @@ def _leap(product: Product, t: mpq) -> mpq | None:
         if gamma.offset <= gamma.scale * t:
             by_scale[gamma.scale].append(gamma)
     slopes = [scale * sum(g.power for g in gammas) for scale, gammas in by_scale.items()]
-    slope = sum(slopes, mpq(0))
+    ramps = [ramp for ramp in product.ramps if ramp.rate <= t]
+    slope = sum(slopes, mpq(0)) - sum(weight for _, weight in ramps)
     if slope >= 0 and (not by_scale or t - began >= _period(list(by_scale))):
         return end
     # A whole number above n − 1 is at least n. A sawtooth that slopes stays above its lowest
     # value between its steps, so the whole number then lies strictly above the bound.
     bound = slope * t + sum(map(_lowest, by_scale.values()))
-    margin = bound - (math.ceil(-_shapes(product, t)) - 1)
+    if ramps:  # No whole number is left, so the bound itself must reach 0.
+        margin = bound + _shapes(product, t) + sum(rate * weight for rate, weight in ramps)
+    else:
+        margin = bound - (math.ceil(-_shapes(product, t)) - 1)
     if margin < 0 or (margin == 0 and not any(slopes)):
         return t
     if slope >= 0:
@@ -130,7 +145,8 @@ def final_floor(product: Product) -> mpq:
     by_scale = defaultdict(list)
     for gamma in product.gammas:
         by_scale[gamma.scale].append(gamma)
-    return _shapes(product, product.rates[-1]) + math.ceil(sum(map(_lowest, by_scale.values())))
+    lowest = sum(map(_lowest, by_scale.values())) + sum(r * weight for r, weight in product.ramps)
+    return _shapes(product, product.rates[-1]) + (lowest if product.ramps else math.ceil(lowest))
 
 
 def _period(scales: Sequence[mpq]) -> mpq:

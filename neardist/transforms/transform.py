@@ -1,7 +1,7 @@
 """The Laplace transform of a law: a product, or a finite signed mixture of products."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import add, mul
 from typing import Any, TypeAlias
@@ -90,10 +90,10 @@ def _common_factor(products: Sequence[Product]) -> Product:
     first = products[0]
     if all(product == first for product in products):
         return first
-    if any(p.has_zeros or (p.gammas, p.jumps) != (first.gammas, first.jumps) for p in products):
+    if any(p.has_zeros or replace(p, powers=first.powers) != first for p in products):
         return Product()
     shapes = dict(first.powers)
     for product in products:
         own = dict(product.powers)
         shapes = {rate: min(shape, own[rate]) for rate, shape in shapes.items() if rate in own}
-    return Product.of(shapes.items(), first.gammas, first.jumps)
+    return Product.of(shapes.items(), first.gammas, first.jumps, first.ramps)

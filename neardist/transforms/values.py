@@ -49,7 +49,8 @@ class ProductValues:
         roundings = 4 * sum(shape * len(rates) for shape, rates in by_shape.items())
         self._rounded_at_zero = self._at_zero * (1 + plus_minus(roundings * arb(2) ** -ctx.prec))
         self._jumps = [(ball(rate), ball(count)) for rate, count in product.jumps]
-        self._gammas = GammaValues(Product(gammas=product.gammas)) if product.gammas else None
+        functions = Product(gammas=product.gammas, ramps=product.ramps)
+        self._gammas = GammaValues(functions) if product.gammas else None
 
     def __call__(self, s: Ball) -> Ball:
         polynomial = self._polynomial(s)
