@@ -7,7 +7,8 @@ from gmpy2 import is_square, isqrt, mpq
 
 from ..laws.law import Law
 from ..laws.unit import NegLog
-from ..numeric.convert import show
+from ..numeric.convert import exact, show
+from ..statistics.field import UNIT_SHAPE
 from ..statistics.independence import Independence
 from ..statistics.wilks import Wilks
 from ..transforms.box import box_series
@@ -47,20 +48,24 @@ class Box(_Asymptotic):
 
 @dataclass(frozen=True)
 class Rao(_Asymptotic):
-    """Λ^(1/t) ≈ a Beta variable, which is exact if p or df_hypothesis is at most 2 (Rao 1951)."""
+    """Λ^(1/t) ≈ a Beta variable with the same constants of Box's series (Rao 1951).
+
+    That is exact if p or df_hypothesis is 1, and for real data also if it is 2.
+    """
 
     method = "rao"
 
     def fit(self, law: Law) -> Transform:
         wilks = law.law if isinstance(law, NegLog) else law
         if isinstance(wilks, Independence) and len(wilks.sizes) == 2:
-            wilks = Wilks(wilks.sizes[0], wilks.sizes[1], wilks.n - 1 - wilks.sizes[1])
+            p, h = wilks.sizes
+            wilks = Wilks(p, h, wilks.n - 1 - h, field=wilks.field)
         if not isinstance(wilks, Wilks):
             raise TypeError(f"the method 'rao' needs a Wilks law; got {show(law)}")
-        p, h, e = int(wilks.p), int(wilks.df_hypothesis), int(wilks.df_error)
-        t = _root(mpq(p * p * h * h - 4, p * p + h * h - 5)) if p * h > 2 else mpq(1)
-        df_denominator = (e + h - mpq(p + h + 1, 2)) * t - mpq(p * h - 2, 2)
-        return Transform(Product.of_betas([Beta(df_denominator / 2, mpq(p * h, 2), t)]))
+        p, h, g = int(wilks.p), int(wilks.df_hypothesis), UNIT_SHAPE[wilks.field]
+        b, rate = exact(wilks.bartlett().shape), exact(wilks.bartlett().rate)
+        t = _root((b * b - 1) / (g * g * (p * p + h * h - 1) - 1)) if min(p, h) > 1 else mpq(1)
+        return Transform(Product.of_betas([Beta(rate * t - (b - 1) / 2, b, t)]))
 
 
 def _box_constants(law: Law) -> tuple[mpq, mpq, mpq]:
@@ -73,5 +78,5 @@ def _box_constants(law: Law) -> tuple[mpq, mpq, mpq]:
 def _root(square: mpq) -> mpq:
     """The square root: exact if it is rational, and otherwise to Arb's current precision."""
     product = square.numerator * square.denominator
-    shift = 0 if is_square(product) else ctx.prec + 128  # df_denominator cancels up to 1e30
+    shift = 0 if is_square(product) else ctx.prec + 128  # The first shape cancels up to 1e30
     return mpq(isqrt(product << 2 * shift), square.denominator << shift)

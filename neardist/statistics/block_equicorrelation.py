@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..anatomy.base import Split
-from ..laws.beta import BetaProductLaw, half
-from ..laws.parameters import Rational, Rationals, count
+from ..laws.beta import BetaProductLaw
+from ..laws.parameters import Rational, Rationals, count, real_or_complex
 from ..laws.registry import register
 from ..transforms.product import Beta, GammaFactor
 from .equicorrelation import equicorrelation_factors
+from .field import UNIT_SHAPE
 from .independence import check_blocks, independence_factors, independence_leftover
 from .sphericity import fold_trace
 
@@ -27,6 +28,7 @@ class BlockEquicorrelation(BetaProductLaw):
 
     sizes: Rationals = count("The number of variables in each block.", many=True)
     n: Rational = count("The number of observations; more than the variables.")
+    field: str = real_or_complex()
 
     def _check(self) -> None:
         if self.sizes == (1,):
@@ -34,16 +36,18 @@ class BlockEquicorrelation(BetaProductLaw):
         check_blocks(self.sizes, self.n)
 
     def _betas(self) -> Sequence[Beta]:
-        return independence_factors(self.sizes, int(self.n)) + self._within_blocks()
+        between = independence_factors(self.sizes, int(self.n), UNIT_SHAPE[self.field])
+        return between + self._within_blocks()
 
     def _identities(self) -> Sequence[GammaFactor]:
-        start = half(int(self.n) - 1)
+        start = UNIT_SHAPE[self.field] * (int(self.n) - 1)
         return [factor for size in self.sizes for factor in fold_trace(start, int(size) - 1)]
 
     def _split(self) -> Split:
         fractions = [Beta(a + b // 1, b % 1) for a, b, _ in self._within_blocks() if b % 1]
-        return Split(independence_leftover(self.sizes, int(self.n)) + fractions, rate=None)
+        between = independence_leftover(self.sizes, int(self.n), UNIT_SHAPE[self.field])
+        return Split(between + fractions, rate=None)
 
     def _within_blocks(self) -> list[Beta]:
-        n = int(self.n)
-        return [beta for size in self.sizes for beta in equicorrelation_factors(int(size), n)]
+        n, g = int(self.n), UNIT_SHAPE[self.field]
+        return [beta for size in self.sizes for beta in equicorrelation_factors(int(size), n, g)]

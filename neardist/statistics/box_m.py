@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from ..laws.beta import half
-from ..laws.parameters import MAX_VARIABLES, Rational, Rationals, at_least, count
+from ..laws.parameters import MAX_VARIABLES, Rational, Rationals, at_least, count, real_or_complex
 from ..laws.real import RealLaw
 from ..laws.registry import register
-from ..transforms.product import Beta, GammaFactor, Product, totals
+from ..transforms.product import HALF, Beta, GammaFactor, Product, totals
+from .field import UNIT_SHAPE
 
 #: The limit on p times the number of groups, which is the number of Gamma functions to cancel.
 MAX_FACTORS = 100_000
@@ -29,15 +29,18 @@ class BoxM(RealLaw):
 
     p: Rational = count("The number of variables.", maximum=MAX_VARIABLES)
     sizes: Rationals = count("The number of observations in each group; more than p.", many=True)
+    field: str = real_or_complex()
 
     def _check(self) -> None:
         check_groups(self.p, self.sizes)
 
     def _product(self) -> Product:
-        return pooling_product([int(n) - 1 for n in self.sizes], range(int(self.p)))
+        df = [int(n) - 1 for n in self.sizes]
+        return pooling_product(df, range(int(self.p)), UNIT_SHAPE[self.field])
 
     def _betas(self) -> Sequence[Beta] | None:
-        return pooling_betas([int(n) - 1 for n in self.sizes], range(int(self.p)), mpq(1))
+        df = [int(n) - 1 for n in self.sizes]
+        return pooling_betas(df, range(int(self.p)), mpq(1), UNIT_SHAPE[self.field])
 
 
 def check_groups(p: Rational, sizes: Rationals) -> None:
@@ -51,25 +54,27 @@ def check_groups(p: Rational, sizes: Rationals) -> None:
         at_least(f"sizes[{k}]", size, int(p) + 1, "p + 1")
 
 
-def pooling_product(weights: list[int], shifts: range) -> Product:
-    """The product over j of ∏ Γ((ν_i − j)/2 + ν_i s) / Γ((ν − j)/2 + ν s), where ν = Σ ν_i."""
+def pooling_product(weights: list[int], shifts: range, g: mpq = HALF) -> Product:
+    """The product over j of ∏ Γ(g(ν_i − j) + ν_i s) / Γ(g(ν − j) + ν s), where ν = Σ ν_i."""
     powers = totals([*((nu, 1) for nu in weights), (sum(weights), -1)])
     return Product.of(
         gammas=[
-            GammaFactor(half(nu - j), mpq(nu), int(power))
+            GammaFactor(g * (nu - j), mpq(nu), int(power))
             for nu, power in powers.items()
             for j in shifts
         ]
     )
 
 
-def pooling_betas(weights: list[int], shifts: range, scale: mpq) -> list[Beta] | None:
+def pooling_betas(
+    weights: list[int], shifts: range, scale: mpq, g: mpq = HALF
+) -> list[Beta] | None:
     """With equal weights, Gauss's multiplication formula turns that product into Beta factors."""
     if len(set(weights)) > 1:
         return None
     nu, k = weights[0], len(weights)
     return [
-        Beta(half(nu - j), half(j) + (i - half(j)) / k, nu * scale)
+        Beta(g * (nu - j), g * j + (i - g * j) / k, nu * scale)
         for j in shifts
         for i in range(k)
         if i or j

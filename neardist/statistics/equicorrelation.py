@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from ..laws.beta import BetaProductLaw, half
-from ..laws.parameters import MAX_VARIABLES, Rational, at_least, choice, count
+from ..laws.beta import BetaProductLaw
+from ..laws.parameters import MAX_VARIABLES, Rational, at_least, choice, count, real_or_complex
 from ..laws.registry import register
 from ..transforms.product import Beta, GammaFactor
+from .field import UNIT_SHAPE
 from .sphericity import fold_trace
 
 
@@ -18,7 +19,8 @@ class Equicorrelation(BetaProductLaw):
     """Equal variances and equal correlations, with equal means (Wilks' L_mvc) or free ones (L_vc).
 
     Λ = det S / det Q(T), where Q averages a matrix's diagonal, and its other entries, and T holds
-    the sums of squares and products about the means that the hypothesis allows.
+    the sums of squares and products about the means that the hypothesis allows. For complex data
+    too, the common correlation is real.
 
     >>> print(Equicorrelation(p=4, n=28, means="free").cdf("0.461951025992295"))
     0.0125041859857177
@@ -27,18 +29,21 @@ class Equicorrelation(BetaProductLaw):
     p: Rational = count("The number of variables.", minimum=2, maximum=MAX_VARIABLES)
     n: Rational = count("The number of observations; more than p.")
     means: str = choice("What the hypothesis says of the means.", "equal", "free")
+    field: str = real_or_complex()
 
     def _check(self) -> None:
         at_least("n", self.n, int(self.p) + 1, "p + 1")
 
     def _betas(self) -> Sequence[Beta]:
-        return equicorrelation_factors(int(self.p), int(self.n), self.means == "equal")
+        g = UNIT_SHAPE[self.field]
+        return equicorrelation_factors(int(self.p), int(self.n), g, self.means == "equal")
 
     def _identities(self) -> Sequence[GammaFactor]:
-        return fold_trace(half(int(self.n) - (self.means == "free")), int(self.p) - 1)
+        df = int(self.n) - (self.means == "free")
+        return fold_trace(UNIT_SHAPE[self.field] * df, int(self.p) - 1)
 
 
-def equicorrelation_factors(p: int, n: int, equal_means: bool = False) -> list[Beta]:
+def equicorrelation_factors(p: int, n: int, g: mpq, equal_means: bool = False) -> list[Beta]:
     return [
-        Beta(half(n - j), mpq(j - 2, p - 1) + half(j - 1 + equal_means)) for j in range(2, p + 1)
+        Beta(g * (n - j), mpq(j - 2, p - 1) + g * (j - 1 + equal_means)) for j in range(2, p + 1)
     ]

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gmpy2 import mpq
+
 from ..anatomy.base import Split
-from ..laws.beta import BetaProductLaw, half
-from ..laws.parameters import MAX_VARIABLES, Rational, Rationals, at_least, count
+from ..laws.beta import BetaProductLaw
+from ..laws.parameters import MAX_VARIABLES, Rational, Rationals, at_least, count, real_or_complex
 from ..laws.registry import register
 from ..transforms.product import Beta
+from .field import UNIT_SHAPE
 from .wilks import wilks_factors
 
 
@@ -22,6 +25,7 @@ class Independence(BetaProductLaw):
 
     sizes: Rationals = count("The number of variables in each block.", many=True)
     n: Rational = count("The number of observations; more than the variables.")
+    field: str = real_or_complex()
 
     def _check(self) -> None:
         if len(self.sizes) < 2:
@@ -29,11 +33,11 @@ class Independence(BetaProductLaw):
         check_blocks(self.sizes, self.n)
 
     def _betas(self) -> Sequence[Beta]:
-        return independence_factors(self.sizes, int(self.n))
+        return independence_factors(self.sizes, int(self.n), UNIT_SHAPE[self.field])
 
     def _split(self) -> Split:
-        leftover = independence_leftover(self.sizes, int(self.n))
-        return Split(leftover, half(int(self.n) - 2) if len(leftover) == 1 else None)
+        leftover = independence_leftover(self.sizes, int(self.n), UNIT_SHAPE[self.field])
+        return Split(leftover, leftover[0].a if len(leftover) == 1 else None)
 
 
 def check_blocks(sizes: Rationals, n: Rational) -> None:
@@ -43,15 +47,16 @@ def check_blocks(sizes: Rationals, n: Rational) -> None:
     at_least("n", n, total + 1, "sum(sizes) + 1")
 
 
-def independence_factors(sizes: Rationals, n: int) -> list[Beta]:
+def independence_factors(sizes: Rationals, n: int, g: mpq) -> list[Beta]:
     """Each block against all later ones is a Wilks statistic."""
     factors, later = [], sum(map(int, sizes))
     for size in map(int, sizes[:-1]):
         later -= size
-        factors += wilks_factors(size, later, n - 1 - later)
+        factors += wilks_factors(size, later, n - 1 - later, g)
     return factors
 
 
-def independence_leftover(sizes: Rationals, n: int) -> list[Beta]:
-    """One log-Beta for each pair of odd blocks (Coelho and Marques, equation 6)."""
-    return [Beta(half(n - 2), half(1))] * (sum(int(size) % 2 for size in sizes) // 2)
+def independence_leftover(sizes: Rationals, n: int, g: mpq) -> list[Beta]:
+    """One log-Beta for each pair of odd blocks (Coelho and Marques, equation 6), unless g is 1."""
+    pairs = sum(int(size) % 2 for size in sizes) // 2
+    return [Beta(g * (n - 2), g)] * pairs if g % 1 else []

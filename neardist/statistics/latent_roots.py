@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from gmpy2 import mpq
-
 from ..anatomy.base import Anatomy
 from ..anatomy.latent import OfRoots
 from ..laws.law import Law
 from ..laws.parameters import MAX_VARIABLES, Rational, at_least, count, real_or_complex
 from ..roots.ensemble import Ensemble
+from .field import UNIT_SHAPE
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class LatentRootLaw(Law):
     @property
     def ensemble(self) -> Ensemble:
         """The joint law of the roots."""
-        g = mpq(1, 2) if self.field == "real" else mpq(1)
+        g = UNIT_SHAPE[self.field]
         return Ensemble.of(int(self.p), int(self.df_hypothesis), int(self.df_error), g)
 
     def _check(self) -> None:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from ..laws.beta import BetaProductLaw, half
-from ..laws.parameters import MAX_VARIABLES, Rational, at_least, count
+from ..laws.beta import BetaProductLaw
+from ..laws.parameters import MAX_VARIABLES, Rational, at_least, count, real_or_complex
 from ..laws.registry import register
 from ..transforms.product import Beta, GammaFactor, gauss_identity
+from .field import UNIT_SHAPE
 
 #: Folding fewer Gamma functions than this into one saves nothing, and can hide a finite form.
 _SHORTEST_FOLD = 5
@@ -27,16 +28,17 @@ class Sphericity(BetaProductLaw):
 
     p: Rational = count("The number of variables.", minimum=2, maximum=MAX_VARIABLES)
     n: Rational = count("The number of observations; more than p.")
+    field: str = real_or_complex()
 
     def _check(self) -> None:
         at_least("n", self.n, int(self.p) + 1, "p + 1")
 
     def _betas(self) -> Sequence[Beta]:
-        p, n = int(self.p), int(self.n)
-        return [Beta(half(n - j), mpq(j - 1, p) + half(j - 1)) for j in range(2, p + 1)]
+        p, n, g = int(self.p), int(self.n), UNIT_SHAPE[self.field]
+        return [Beta(g * (n - j), mpq(j - 1, p) + g * (j - 1)) for j in range(2, p + 1)]
 
     def _identities(self) -> Sequence[GammaFactor]:
-        return fold_trace(half(int(self.n) - 1), int(self.p))
+        return fold_trace(UNIT_SHAPE[self.field] * (int(self.n) - 1), int(self.p))
 
 
 def fold_trace(start: mpq, dimension: int) -> list[GammaFactor]:

@@ -11,14 +11,23 @@ from ..anatomy.base import Anatomy, Point
 from ..anatomy.functions import Functions, each
 from ..anatomy.noncentral import Noncentral
 from ..anatomy.transformed import Exact
-from ..laws.beta import BetaProductLaw, half
+from ..laws.beta import BetaProductLaw
 from ..laws.gamma import Gamma
-from ..laws.parameters import MAX_VARIABLES, Rational, Rationals, at_least, count, inner_probability
+from ..laws.parameters import (
+    MAX_VARIABLES,
+    Rational,
+    Rationals,
+    at_least,
+    count,
+    inner_probability,
+    real_or_complex,
+)
 from ..laws.registry import register
 from ..numeric.convert import Number, exact, show
 from ..numeric.precision import target_bits
 from ..transforms.noncentral.effect import Effect
 from ..transforms.product import Beta, Product
+from .field import UNIT_SHAPE
 from .noncentrality import eigenvalues, settle_roots, without_null
 
 
@@ -28,18 +37,22 @@ class Wilks(BetaProductLaw):
     """Wilks' Λ = det E / det(E + H), for independent Wishart matrices of order p.
 
     ``noncentrality`` gives the law under an alternative. It lists the eigenvalues of Σ⁻¹M′M, where
-    H = X′X and E X = M. Zeros are dropped, and at most min(p, df_hypothesis) may remain.
+    H = X′X and E X = M. Zeros are dropped, and at most min(p, df_hypothesis) may remain. For
+    complex data ′ conjugates too, and Σ is E zz′.
 
     >>> print(Wilks(p=3, df_hypothesis=5, df_error=4).ppf("0.05"))
     0.00121989420445843
     >>> print(Wilks(3, 3, 16, noncentrality=[12, 6]).cdf(Wilks(3, 3, 16).ppf("0.05", dps=20)))
     0.70770368172532
+    >>> Wilks(2, 1, 4, field="complex").symbolic_cdf(sympy.Symbol("x"))
+    -3*x**4 + 4*x**3
     """
 
     p: Rational = count("The number of variables.", maximum=MAX_VARIABLES)
     df_hypothesis: Rational = count("The degrees of freedom of the hypothesis matrix H.")
     df_error: Rational = count("The degrees of freedom of the error matrix E; at least p.")
     noncentrality: Rationals | None = eigenvalues()
+    field: str = real_or_complex()
 
     def __getstate__(self) -> dict[str, Any]:
         return without_null(super().__getstate__())
@@ -48,6 +61,7 @@ class Wilks(BetaProductLaw):
         """Pillai and Gupta's C: the exact upper quantile of W over Bartlett's approximate one.
 
         So −(df_error − (p − df_hypothesis + 1)/2) log Λ has the quantile C · χ²(p · df_hypothesis).
+        For complex data, −(2 df_error − p + df_hypothesis) log Λ has C · χ²(2p · df_hypothesis).
 
         >>> mpmath.nstr(Wilks(3, 12, 3).correction_factor("0.1"), 8)
         '1.718216'
@@ -66,7 +80,8 @@ class Wilks(BetaProductLaw):
     def bartlett(self) -> Gamma:
         """The law that Bartlett's χ² approximation gives to W."""
         p, h, e = int(self.p), int(self.df_hypothesis), int(self.df_error)
-        return Gamma(half(p * h), (e - half(p - h + 1)) / 2)
+        g = UNIT_SHAPE[self.field]
+        return Gamma(g * p * h, (g * (2 * e + h - p + 1) - 1) / 2)
 
     def _check(self) -> None:
         at_least("df_error", self.df_error, self.p, "p")
@@ -78,7 +93,8 @@ class Wilks(BetaProductLaw):
         return under_alternative(self, list(map(exact, self.noncentrality)))
 
     def _betas(self) -> Sequence[Beta]:
-        return wilks_factors(int(self.p), int(self.df_hypothesis), int(self.df_error))
+        g = UNIT_SHAPE[self.field]
+        return wilks_factors(int(self.p), int(self.df_hypothesis), int(self.df_error), g)
 
 
 def under_alternative(law: Wilks, roots: Sequence[mpq]) -> Noncentral:
@@ -88,9 +104,12 @@ def under_alternative(law: Wilks, roots: Sequence[mpq]) -> Noncentral:
     given those, and the other rows, each give an independent null statistic.
     """
     p, h, e, rank = int(law.p), int(law.df_hypothesis), int(law.df_error), len(roots)
-    betas = wilks_factors(p - rank, h, e - rank) + wilks_factors(rank, h - rank, e) * (h > rank)
-    return Noncentral(Exact(Product.of_betas(betas), lambda: betas), [Effect(e + h, tuple(roots))])
+    g = UNIT_SHAPE[law.field]
+    betas = wilks_factors(p - rank, h, e - rank, g)
+    betas += wilks_factors(rank, h - rank, e, g) * (h > rank)
+    effect = Effect(e + h, tuple(roots), alpha=int(1 / g))
+    return Noncentral(Exact(Product.of_betas(betas), lambda: betas), [effect])
 
 
-def wilks_factors(p: int, df_hypothesis: int, df_error: int) -> list[Beta]:
-    return [Beta(half(df_error - i), half(df_hypothesis)) for i in range(p)]
+def wilks_factors(p: int, df_hypothesis: int, df_error: int, g: mpq) -> list[Beta]:
+    return [Beta(g * (df_error - i), g * df_hypothesis) for i in range(p)]
