@@ -31,6 +31,8 @@ from .statistics.equal_populations import EqualPopulations
 from .statistics.equicorrelation import Equicorrelation
 from .statistics.hotelling_lawley import HotellingLawley
 from .statistics.independence import Independence
+from .statistics.known_covariance import KnownCovariance
+from .statistics.multisample_sphericity import MultisampleSphericity
 from .statistics.pillai import Pillai
 from .statistics.roy import Roy
 from .statistics.sphericity import Sphericity
@@ -117,9 +119,11 @@ __all__ = [
     "GeneralizedF",
     "HotellingLawley",
     "Independence",
+    "KnownCovariance",
     "Law",
     "LogBeta",
     "Mixture",
+    "MultisampleSphericity",
     "Pillai",
     "PrecisionError",
     "QuadraticRatio",

@@ -4,11 +4,12 @@ import json
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import click
 
-from ..laws.parameters import Parameter
+from ..laws.parameters import TRUTHS, Parameter
 from ..laws.registry import LAWS, Entry, lookup
 from ..numeric.convert import show
 from ..numeric.digits import MAX_SHOWN_DIGITS
@@ -104,6 +105,21 @@ class LawGroup(click.Group):
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command:
         return self._make(lookup(name))
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        """A switch such as --mean-known is true unless a word that says which follows it."""
+        name, command, rest = super().resolve_command(ctx, args)
+        parameters = lookup(name).parameters if name else {}
+        switches = {flag(n) for n, parameter in parameters.items() if parameter.choices == TRUTHS}
+        words = [
+            f"{word}=true"
+            if word in switches and not following.lower().startswith(TRUTHS)
+            else word
+            for word, following in pairwise([*rest, ""])
+        ]
+        return name, command, words
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Laws"):

@@ -18,6 +18,8 @@ Rationals: TypeAlias = Any
 MAX_VARIABLES = 5_000
 MAX_COUNT = 10**30
 MAX_LIST = 100_000
+#: The choices of a `switch`.
+TRUTHS = ("true", "false")
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,8 @@ class Parameter:
     optional: bool = False
     choices: tuple[str, ...] = ()
     whole: bool = False
-    #: What an optional parameter is when it is not given. It is then neither written nor stored.
-    default: str | None = None
+    #: What an optional parameter is when it is not given. A word is then not written or stored.
+    default: str | bool | None = None
 
     def read(self, value: Any, name: str) -> Any:
         if value is None and self.optional:
@@ -81,7 +83,7 @@ class Parameter:
 
     def field(self) -> Any:
         if self.optional:
-            named = self.default is not None
+            named = isinstance(self.default, str)
             return field(default=self.default, kw_only=named, metadata={"parameter": self})
         return field(metadata={"parameter": self})
 
@@ -112,6 +114,18 @@ def choice(help: str, *options: str, default: str | None = None) -> Any:
 
     optional = default is not None
     return Parameter(help, read, optional=optional, choices=options, default=default).field()
+
+
+def switch(help: str) -> Any:
+    """A dataclass field that holds True or False, and is False by default. Text may spell them."""
+
+    def read(value: object, name: str) -> bool:
+        word = str(value).lower() if isinstance(value, str) or not is_list(value) else ""
+        if word not in (*TRUTHS, "1", "0"):
+            raise ValueError(f"{name} must be true or false; got {show(value)}")
+        return word in ("true", "1")
+
+    return Parameter(help, read, optional=True, choices=TRUTHS, default=False).field()
 
 
 def real_or_complex() -> Any:
