@@ -137,11 +137,21 @@ def test_a_function_may_take_moments_or_be_partial():
         nd.tabulate(near, n=4, prob=0.05)
 
 
+def test_a_function_with_any_keywords():
+    def law(**values):
+        return nd.Wilks(**values)
+
+    table = nd.tabulate(law, p=3, df_hypothesis=5, df_error="p+1", prob=0.05, **ALONE)
+    assert values(table) == ["0.00121989"]
+    assert verdicts(table.to_csv(), law) == ["correct"]
+
+
 def test_faults_of_a_function():
     table = nd.tabulate(lambda n: nd.Gamma(n, 1), n=[0, 1], prob=0.5, **ALONE)
     assert [(f.cell["n"], f.error) for f in table.failures] == [
         ("0", "shape must be positive; got 0")
     ]
+    assert "shape must be positive" in repr(table)
     with pytest.raises(TypeError, match=r"function\(n\) must return a law; got 1"):
         nd.tabulate(lambda n: n, n=1, prob=0.5)
     with pytest.raises(KeyError):
@@ -184,6 +194,7 @@ def test_a_registered_law_has_every_command(tmp_path):
         ("p+1:4", "4"),
         ("df-hypothesis+p*0.5e1", "17 22"),
         (lambda p: p + 1, "4 5"),
+        (2 * sympy.Symbol("p") - 1, "5 7"),
         (lambda p, df_hypothesis: [p, p * df_hypothesis], "3 6 4 8"),
     ],
 )

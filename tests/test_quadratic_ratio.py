@@ -68,8 +68,8 @@ def test_disjoint_terms_are_an_f_variable():
 @pytest.mark.parametrize(
     ("a", "b"),
     [
-        ([1, 2, 4, 7, 11], [1] * 5),
-        ([-3, 0, 5, 2], [2, 7, 1, "1/3"]),
+        pytest.param([1, 2, 4, 7, 11], [1] * 5, marks=pytest.mark.slow),
+        pytest.param([-3, 0, 5, 2], [2, 7, 1, "1/3"], marks=pytest.mark.slow),
         ([-1, 3, 2, 1], [0, 0, 5, 1]),
         ([-5, -2, -1], [1, 3, 0]),
     ],

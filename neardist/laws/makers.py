@@ -80,6 +80,12 @@ def parameters_of(function: Callable[..., object]) -> dict[str, Parameter]:
     return found
 
 
+def takes_any(function: object) -> bool:
+    """Whether a function has ``**keywords``."""
+    given = inspect.signature(function).parameters.values() if callable(function) else ()
+    return any(parameter.kind is parameter.VAR_KEYWORD for parameter in given)
+
+
 def call(function: Callable[..., object], arguments: dict[str, Argument]) -> object:
     """The function's value for arguments by name, also where it takes them only by position."""
     signature = inspect.signature(function)

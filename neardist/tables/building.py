@@ -13,6 +13,7 @@ from ..files.writing import (
     as_rst,
     as_text,
     format_for,
+    html_text,
     printable,
     rst_text,
     write_whole,
@@ -54,10 +55,10 @@ class Table:
         return [entry for entry in self.cells if entry.error]
 
     def __repr__(self) -> str:
-        return self.to_text().rstrip()
+        return (self.to_text() + self._failed()).rstrip()
 
     def _repr_html_(self) -> str:
-        return as_html(self._wide(), self._caption())
+        return as_html(self._wide(), self._caption()) + html_text(self._failed())
 
     def to_text(self) -> str:
         return f"{self._caption()}\n{as_text(self._wide())}"
@@ -91,6 +92,12 @@ class Table:
     def write(self, path: str | os.PathLike, format: str | None = None) -> None:
         """Write the table whole or not at all. The format follows the file's ending by default."""
         write_whole(path, getattr(self, f"to_{format_for(path, format, FORMATS)}")())
+
+    def _failed(self) -> str:
+        if not (failures := self.failures):
+            return ""
+        first = f"{failures[0].cell.describe()}: {failures[0].error}"
+        return printable(f"Cells that failed: {len(failures)}. The first is {first}")
 
     def _names(self) -> list[str]:
         used = {name for entry in self.cells for name, _ in entry.cell.values}
@@ -170,7 +177,7 @@ def tabulate(
     """
     entry, count = entry_of(law), whole(digits, "digits", 1, MAX_SHOWN_DIGITS)
     combined = Grid(entry, grid)
-    cells = with_laws(entry, combined.cells)
+    cells = with_laws(combined.entry, combined.cells)
     tasks = [Task(rounded_value, cell, (count,)) for cell in cells]
     outcomes = Runner(jobs, executor, resume, progress).run(tasks)
     entries = [

@@ -14,7 +14,7 @@ from ..laws.parameters import Parameter
 from ..laws.registry import Entry
 from ..numeric.convert import exact, is_list, show
 from .cells import Cell, canonical, columns_of, split_method
-from .ties import Tie, ties_in, widened
+from .ties import Tie, opened, ties_in, widened
 
 MAX_CELLS = 1_000_000
 
@@ -90,6 +90,7 @@ class Grid:
 
     def __init__(self, entry: Entry, given: Mapping[str, object]) -> None:
         values = {name: value for name, value in given.items() if value is not None}
+        entry = opened(entry, values)
         self._ties = ties_in(values, columns_of(entry))
         #: The law's entry, with the names that only ties use.
         self.entry = widened(entry, self._ties)

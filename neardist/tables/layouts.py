@@ -17,7 +17,7 @@ from .cells import SETTINGS, Cell, canonical, columns_of, plain_text
 from .grids import tied_values
 from .headings import FORMAT, FORMAT_COLUMN, Names, caption, column_name, find_header, unmarked
 from .supplied import with_laws
-from .ties import ties_in, widened
+from .ties import opened, ties_in, widened
 
 
 class Claim(NamedTuple):
@@ -79,7 +79,8 @@ class _Layout:
         self._sheet = sheet
         names = [column_name(title) for title in sheet.header.cells]
         self._check_format(names)
-        entry = self._law(law, names)
+        titles = [n for n in (*names, rows, columns) if n and n != FORMAT_COLUMN]
+        entry = opened(self._law(law, names), [*constants, *titles])
         self._ties = ties_in(constants, columns_of(entry))
         self.entry = widened(entry, self._ties)
         self._parameters = columns_of(self.entry)

@@ -7,7 +7,7 @@ names and the four operations are read: nothing in it is ever run.
 import ast
 import operator
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 from gmpy2 import mpq
 
 from ..laws.law import Law
-from ..laws.makers import Argument, argument, call, parameters_of, untyped
+from ..laws.makers import Argument, argument, call, parameters_of, takes_any, untyped
 from ..laws.parameters import Parameter
 from ..laws.registry import Entry
 from ..numeric.convert import exact, is_list, show
@@ -78,6 +78,15 @@ def ties_in(given: Mapping[str, object], parameters: Mapping[str, Parameter]) ->
         raise ValueError(f"parameters must not be tied in a circle; got {circle}") from None
 
 
+def opened(entry: Entry, names: Iterable[str]) -> Entry:
+    """The entry of a function with ``**keywords``, with those names that a table does not use."""
+    if not (entry.own and takes_any(entry.maker)):
+        return entry
+    free = (name for name in names if name not in (*entry.parameters, *SETTINGS, *_TAKEN))
+    extra = {name: untyped(name, optional=True) for name in free if name.isidentifier()}
+    return replace(entry, parameters={**entry.parameters, **extra})
+
+
 def widened(entry: Entry, ties: Mapping[str, Tie]) -> Entry:
     """The entry with the names that only its ties use, such as Pillai and Gupta's M."""
     parameters: dict[str, Parameter] = {}
@@ -107,6 +116,8 @@ def _of_function(function: Callable[..., object]) -> Tie:
 
 def _as_text(value: object) -> str:
     """Text, or a flat list with some text in it, as one piece; otherwise nothing."""
+    if getattr(value, "free_symbols", None):  # a sympy formula
+        return str(value)
     if isinstance(value, list | tuple) and any(isinstance(item, str) for item in value):
         return "" if any(map(is_list, value)) else ",".join(map(str, value))
     return value if isinstance(value, str) else ""
