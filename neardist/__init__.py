@@ -51,11 +51,15 @@ _ON_DEMAND = {
     "inference.structure": [
         "block_equicorrelation_test",
         "circularity_test",
+        "correlation_test",
         "equicorrelation_test",
         "independence_test",
         "sphericity_test",
     ],
     "inference.manova": ["manova_test"],
+    "inference.hotelling": ["hotelling_test"],
+    "inference.repeated": ["repeated_measures_test"],
+    "inference.canonical": ["canonical_correlation_test"],
     "inference.groups": [
         "equal_covariances_test",
         "equal_populations_test",
@@ -77,16 +81,20 @@ if _TYPE_CHECKING:
     from .approximations.fourier import gil_pelaez
     from .data.account import DataWarning
     from .data.files import read_data
+    from .inference.canonical import canonical_correlation_test
     from .inference.designs import BalancedDesign
     from .inference.groups import (
         equal_covariances_test,
         equal_populations_test,
         larger_covariance_test,
     )
+    from .inference.hotelling import hotelling_test
     from .inference.manova import manova_test
+    from .inference.repeated import repeated_measures_test
     from .inference.structure import (
         block_equicorrelation_test,
         circularity_test,
+        correlation_test,
         equicorrelation_test,
         independence_test,
         sphericity_test,
@@ -132,8 +140,10 @@ __all__ = [
     "Wilks",
     "asymptotic",
     "block_equicorrelation_test",
+    "canonical_correlation_test",
     "circularity_test",
     "compare",
+    "correlation_test",
     "enclose",
     "equal_covariances_test",
     "equal_populations_test",
@@ -141,6 +151,7 @@ __all__ = [
     "from_moments",
     "gig_series",
     "gil_pelaez",
+    "hotelling_test",
     "independence_test",
     "larger_covariance_test",
     "manova_power",
@@ -157,6 +168,7 @@ __all__ = [
     "proximity",
     "read_data",
     "register",
+    "repeated_measures_test",
     "simplest_near_exact",
     "simulate_manova_power",
     "sphericity_test",

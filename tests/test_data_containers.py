@@ -296,4 +296,5 @@ FULL = pd.DataFrame([[1, 0.45, 0.3], [0.45, 1, 0.52], [0.3, 0.52, 1]], list("xyz
     ],
 )
 def test_covariance_matrices(matrix):
-    assert_digits(nd.sphericity_test(matrix, n=20).pvalue, "0.0836761751675117", 14)
+    with pytest.warns(nd.DataWarning, match="correlation matrix"):
+        assert_digits(nd.sphericity_test(matrix, n=20).pvalue, "0.0836761751675117", 14)

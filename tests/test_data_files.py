@@ -440,6 +440,7 @@ def test_covariance_matrices(manova, text):
 @pytest.mark.parametrize(
     "text", ["1\n.45 1\n.30 .52 1\n", ",1,2,3\n1,1,.45,.30\n2,.45,1,.52\n3,.30,.52,1\n"]
 )
+@pytest.mark.filterwarnings("ignore:all variances are 1")
 def test_covariance_matrices_without_names(text):
     matrix = nd.read_data(io.StringIO(text), covariance=True)
     assert str(nd.sphericity_test(matrix, n=20).pvalue).startswith("0.083676175167511")

@@ -1,7 +1,8 @@
 """``neardist test NAME FILE``."""
 
-import csv
 import inspect
+import json
+import os
 import warnings
 from collections.abc import Callable
 from dataclasses import fields
@@ -11,16 +12,29 @@ import click
 
 from ..data.account import DataWarning
 from ..data.files import read_table
-from ..data.formulas import names_in
+from ..data.table import Table
 from ..files.reading import Options
-from ..files.writing import printable
-from ..inference import groups, manova, structure, variance_components
-from ..laws.registry import split_list
+from ..files.writing import check_writable, format_for, printable, write_whole
+from ..inference import (
+    canonical,
+    groups,
+    hotelling,
+    manova,
+    repeated,
+    structure,
+    variance_components,
+)
+from ..inference.exports import FORMATS, Exportable
 from ..numeric.digits import MAX_SHOWN_DIGITS
-from .options import digits_option, json_option, print_json, reader_options
+from .flags import FLAGS, read_flags, wanted_columns
+from .options import digits_option, json_option, reader_options
 
-_TESTS: dict[str, Callable[..., Any]] = {
+_TESTS: dict[str, Callable[..., Exportable]] = {
     "manova": manova.manova_test,
+    "hotelling": hotelling.hotelling_test,
+    "repeated-measures": repeated.repeated_measures_test,
+    "canonical-correlation": canonical.canonical_correlation_test,
+    "correlation": structure.correlation_test,
     "independence": structure.independence_test,
     "circularity": structure.circularity_test,
     "equicorrelation": structure.equicorrelation_test,
@@ -32,115 +46,95 @@ _TESTS: dict[str, Callable[..., Any]] = {
     "variance-components": variance_components.variance_components_test,
 }
 
-
-def _flag(*names: str, value: str | None = None, help: str, **settings: Any) -> click.Option:
-    return click.Option(names, metavar=value, help=help, **settings)
-
-
-#: The flags of each argument that a test may have.
-_FLAGS = {
-    "groups": [
-        _flag(
-            "--group",
-            "groups",
-            value="COLUMN",
-            multiple=True,
-            help="The groups' labels; repeat it to cross columns.",
-        )
-    ],
-    "columns": [
-        _flag(
-            "--columns", value="A,B,...", help="The variables; by default all columns of numbers."
-        )
-    ],
-    "sizes": [
-        _flag("--sizes", value="2,3,...", help="The number of columns in each block."),
-        _flag("--blocks", value="A,B|C,D", help="Or the columns of each block."),
-    ],
-    "means": [
-        _flag("--means", value="WORD", help="free (the default), equal or, for circularity, zero.")
-    ],
-    "contrasts": [_flag("--contrasts", is_flag=True, help="Test the columns' differences.")],
-    "formula": [_flag("--formula", help="The model, such as 'y1 + y2 ~ a * b'.")],
-    "term": [_flag("--term", help="Test only this term of the formula.")],
-    "ss_type": [_flag("--ss-type", value="1|2", help="The type of sums of squares; 2 by default.")],
-    "larger": [_flag("--larger", value="LABEL", help="The group that may vary more.")],
-    "n": [_flag("--n", value="N", help="The file is a covariance matrix of N observations.")],
-    "drop_missing": [_flag("--drop-missing", is_flag=True, help="Drop rows with missing cells.")],
+#: What a command's help says after the first line of its function's docstring.
+_HELP = {
+    "hotelling": "Two samples are a second file, two --blocks, or the two levels of --group.",
+    "repeated-measures": "Wide data: --formula '~ group' --within phase=3,hour=5. Long data: "
+    "--formula 'score ~ group' --within phase,hour --subject id. Without groups, write ~ 1.",
+    "canonical-correlation": "The two sets are two --blocks, or two files with the same rows.",
+    "correlation": "psych, JASP and SPSS call this Bartlett's test of sphericity. Mauchly's test, "
+    "whose hypothesis also has equal variances, is 'neardist test sphericity'.",
+    "sphericity": "What psych, JASP and SPSS call Bartlett's test of sphericity is "
+    "'neardist test correlation'.",
 }
 
 #: Computed beyond the digits shown, so that those are correctly rounded.
 _SPARE_DIGITS = 10
 
 
-def _command(name: str, function: Callable[..., Any]) -> click.Command:
+def _command(name: str, function: Callable[..., Exportable]) -> click.Command:
     arguments = inspect.signature(function).parameters
     # A file holds one matrix, so only the tests of one sample take a covariance matrix.
     flagged = [
         a
-        for a in arguments
-        if a in _FLAGS and (a != "n" or function.__module__ == structure.__name__)
+        for a in list(arguments)[1:]
+        if a in FLAGS and (a != "n" or function.__module__ != groups.__name__)
     ]
-    options = [option for argument in flagged for option in _FLAGS[argument]]
+    two_sets = "y" in flagged
+    parameters: list[click.Parameter] = [
+        click.Argument(["file"]),
+        *[click.Argument(["y"], required=False, metavar="[SECOND_FILE]")] * two_sets,
+        *(option for argument in flagged for option in FLAGS[argument]),
+    ]
+    summary = (function.__doc__ or "").splitlines()[0].replace("``", "")
 
-    @click.command(
-        name, help=(function.__doc__ or "").splitlines()[0].replace("``", ""), params=list(options)
-    )
-    @click.argument("file")
+    @click.command(name, help=f"{summary}\n\n{_HELP.get(name, '')}", params=parameters)
     @digits_option()
     @json_option
+    @click.option("-o", "--output", metavar="FILE", help="Write here; the ending sets the format.")
+    @click.option("--format", type=click.Choice(list(FORMATS)), help="The format.")
     @reader_options
     @click.option(
         "--summary-rows", metavar="keep|drop", help="What becomes of rows that may be totals."
     )
-    def command(file: str, digits: int, as_json: bool, summary_rows: str, **flags: Any) -> None:
+    def command(file: str, digits: int, output: str, summary_rows: str, **flags: Any) -> None:
+        format = _format(flags.pop("format"), flags.pop("as_json"), output, [file, flags.get("y")])
         reader = Options(**{field.name: flags.pop(field.name) for field in fields(Options)})
         given = {key: value for key, value in flags.items() if value not in (None, False, ())}
         for argument in flagged:
-            named = argument in given or (argument == "sizes" and "blocks" in given)
+            named = argument in given or (argument in ("sizes", "y") and "blocks" in given)
             if arguments[argument].default is inspect.Parameter.empty and not named:
-                raise click.UsageError(f"Missing option '{_FLAGS[argument][0].opts[0]}'.")
-        chosen = {"columns", "formula", "blocks"} & given.keys()
-        table = read_table(file, reader, "n" in given, summary_rows, _wanted(given), not chosen)
-        _read_lists(given, table.names)
+                raise click.UsageError(f"Missing option '{FLAGS[argument][0].opts[0]}'.")
+        if given.keys() >= {"y", "blocks"}:
+            raise click.UsageError("give a second file or --blocks, not both")
+
+        def read(path: str, wanted: list[str]) -> Table:
+            chosen = {"columns", "formula", "blocks"} & given.keys()
+            return read_table(path, reader, "n" in given, summary_rows, wanted, not chosen)
+
+        table = read(file, wanted_columns(given))
+        if "y" in given:
+            given["y"] = read(given["y"], [])
+        read_flags(given, table.names, two_sets)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DataWarning)
             result = function(table, dps=min(digits + _SPARE_DIGITS, MAX_SHOWN_DIGITS), **given)
-        if as_json:
-            print_json({"test": name, **result.record(digits)})
+        if format == "json":
+            text = json.dumps({"test": name, **result.record(digits)}, indent=2) + "\n"
         else:
-            click.echo(result.report(digits))
-        for warning in caught:
-            click.echo(printable(f"neardist: warning: {warning.message}"), err=True)
+            text = getattr(result, f"to_{format}")(digits)
+        if output:
+            write_whole(output, text)
+        else:
+            click.echo(text, nl=False)
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            click.echo(printable(f"neardist: warning: {message}"), err=True)
 
     return command
 
 
-def _wanted(given: dict[str, Any]) -> list[str]:
-    """The names that the flags give for columns. They help to find the header."""
-    lists = [
-        *given.get("groups", ()),
-        given.get("columns", ""),
-        *given.get("blocks", "").split("|"),
-    ]
-    names = [name.strip() for text in lists for name in next(csv.reader([text]), [])]
-    return names + names_in(" ".join(given.get("formula", "").split("~")))
-
-
-def _read_lists(given: dict[str, Any], known: list[str]) -> None:
-    def names(text: str) -> list[str]:
-        return [text] if text in known else [name.strip() for name in next(csv.reader([text]))]
-
-    if "groups" in given:
-        given["groups"] = [name for text in given["groups"] for name in names(text)]
-    if "columns" in given:
-        given["columns"] = names(given["columns"])
-    if "sizes" in given:
-        given["sizes"] = split_list(given["sizes"], "sizes")
-    if "blocks" in given:
-        if "sizes" in given:
-            raise click.UsageError("give --sizes or --blocks, not both")
-        given["sizes"] = [names(block) for block in given.pop("blocks").split("|")]
+def _format(chosen: str | None, as_json: bool, output: str | None, inputs: list[str | None]) -> str:
+    """The format of the output, which is checked before any work is done."""
+    if as_json and chosen not in (None, "json"):
+        raise click.UsageError(f"--json and --format {chosen} contradict each other")
+    chosen = "json" if as_json else chosen
+    if not output:
+        return chosen or "text"
+    check_writable(output)
+    existing = (path for path in inputs if path and os.path.isfile(path) and os.path.exists(output))
+    if any(os.path.samefile(path, output) for path in existing):
+        raise click.UsageError("--output must not be the file of the data")
+    return format_for(output, chosen, FORMATS)
 
 
 test = click.Group(

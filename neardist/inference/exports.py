@@ -101,7 +101,7 @@ class Exportable(ABC):
 
         >>> print(nd.manova_test([1, 2, 4, 7, 9, 8], list("aaabbb")).to_csv(3))
         test,statistic,pvalue,kind,f,df1,df2,approximate_pvalue,effect_size,approximation,law
-        wilks,0.122,0.00579,exact,28.9,1,4,0.00579,0.878,Rao's F,"Wilks(p=1, ...)"
+        wilks,0.122,0.00578,exact,28.9,1,4,0.00578,0.878,Rao's F,"Wilks(p=1, ...)"
         """
         columns = self._columns()
         body = ([cell_text(c, digits) for c in row] for row in zip(*columns.values(), strict=True))

@@ -5,8 +5,9 @@ Each statistic is W = Σ c · log det A over some matrices, and is 0 just where 
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import TypeAlias
 
+import mpmath
 from flint import arb, arb_mat, fmpq_mat
 from gmpy2 import mpq
 from mpmath.libmp import prec_to_dps
@@ -20,6 +21,8 @@ from .results import Result
 from .samples import Sample
 
 Determinants = Sequence[tuple[mpq | int, fmpq_mat]]
+#: A statistic as a ball, from the bits that `precise` asks for.
+Value: TypeAlias = Callable[[int], arb]
 
 _APPROXIMATIONS = {"rao": "Rao's F", "chi2": "Bartlett's χ²", "box": "Box's series"}
 
@@ -29,16 +32,8 @@ def ratio(smaller: fmpq_mat, larger: fmpq_mat) -> Determinants:
     return [(1, larger), (-1, smaller)]
 
 
-def likelihood_ratio_test(
-    hypothesis: str,
-    sample: Sample,
-    determinants: Determinants,
-    law: Law,
-    method: str,
-    dps: int | None,
-) -> Result:
-    target = target_bits(dps)
-    unit = isinstance(law, UnitLaw)
+def neg_log(determinants: Determinants) -> Value:
+    """W."""
 
     @cache
     def w(bits: int) -> arb:
@@ -46,24 +41,64 @@ def likelihood_ratio_test(
             return arb(0)
         return sum((ball(c) * _log_determinant(matrix) for c, matrix in determinants), arb(0))
 
-    return Result(
+    return w
+
+
+def likelihood_ratio_test(
+    hypothesis: str,
+    sample: Sample,
+    determinants: Determinants | Value,
+    law: Law,
+    method: str,
+    dps: int | None,
+) -> Result:
+    """``determinants`` may also be W itself."""
+    target = target_bits(dps)
+    unit = isinstance(law, UnitLaw)
+    w = determinants if callable(determinants) else neg_log(determinants)
+    return result_on(
+        sample,
         hypothesis,
-        [variable.name for variable in sample.variables],
-        sample.n,
-        sample.dropped,
         "Λ" if unit else "M",
         precise(lambda bits: (-w(bits)).exp() if unit else w(bits), target),
         _upper_tail(law, w, target),
         law,
         _APPROXIMATIONS[method],
         _upper_tail(asymptotic(law, method), w, target),
+        target,
+    )
+
+
+def result_on(
+    sample: Sample,
+    hypothesis: str,
+    symbol: str,
+    statistic: mpmath.mpf,
+    pvalue: mpmath.mpf,
+    law: Law,
+    approximation: str,
+    approximate_pvalue: mpmath.mpf | None,
+    target: int,
+) -> Result:
+    """A result that tells how its sample was read."""
+    return Result(
+        hypothesis,
+        [variable.name for variable in sample.variables],
+        sample.n,
+        sample.dropped,
+        symbol,
+        statistic,
+        pvalue,
+        law,
+        approximation,
+        approximate_pvalue,
         prec_to_dps(target),
         groups={g.label: g.scatter.n for g in sample.groups if len(sample.groups) > 1},
         account=sample.account,
     )
 
 
-def _upper_tail(law: Law, w: Callable[[int], arb], target: int) -> Any:
+def _upper_tail(law: Law, w: Value, target: int) -> mpmath.mpf:
     """W is handed over as a ball: rounding Λ first would cost digits, above all for large n."""
 
     def compute(bits: int) -> arb:

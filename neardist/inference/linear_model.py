@@ -17,7 +17,8 @@ from ..data.factors import coded
 from ..data.formulas import Model
 from ..data.numbers import Numbers
 from ..numeric.convert import show, to_fmpq
-from .rank import require_full_rank
+from .pencil import pivots_of
+from .rank import Variable, require_full_rank
 from .samples import require_observations, sample_of, variables_of
 from .scatter import cell_products, diagonal, ones, scatter, submatrix
 
@@ -47,7 +48,9 @@ class LinearModel:
 
     def __init__(self, model: Model) -> None:
         data = model.data
-        self._model, self._fits = model, dict[frozenset[_Block], Fit]()
+        self.model, self._fits = model, dict[frozenset[_Block], Fit]()
+        #: With the intercept, if there is one.
+        self.terms: list[Term] = [*[()] * model.intercept, *model.terms]
         self.sample = sample_of(data, grouped=False)
         if data.covariates and model.intercept:
             sums = scatter(listed := list(data.covariates.values()))
@@ -59,14 +62,18 @@ class LinearModel:
         ]
         cells = data.cells()
         self._sums = cell_products([*bases, *data.variables], len(bases), cells)
+        self._base_grains = [to_fmpq(base.grain()) for base in bases]
         self._grains = diagonal([to_fmpq(column.grain()) for column in data.variables])
         #: A row of each cell.
         self._rows = np.unique(cells.codes, return_index=True)[1]
-        rank, self.error = self.fit(model.terms)
+        rank, self.error = self.fit(self.terms)
         self.df_error = len(data) - rank
-        require_observations(len(data), self.sample.p, rank)
-        where = " once the model is fitted"
-        require_full_rank(self.error, self.sample.variables, self.df_error, where)
+
+    def checked_error(self, error: fmpq_mat, variables: Sequence[Variable]) -> fmpq_mat:
+        """The error matrix of the responses, or of some contrasts of them, if it is regular."""
+        require_observations(self.sample.n, len(variables), self.sample.n - self.df_error)
+        require_full_rank(error, variables, self.df_error, " once the model is fitted")
+        return error
 
     def hypothesis(self, terms: Sequence[Term], after: Sequence[Term]) -> tuple[int, fmpq_mat]:
         """What some terms add to others: its degrees of freedom, and its matrix H."""
@@ -74,8 +81,7 @@ class LinearModel:
         return within.rank - without.rank, without.residual - within.residual
 
     def fit(self, terms: Iterable[Term]) -> Fit:
-        """Fit some terms, and the intercept if the model has one."""
-        blocks = {self._block(term) for term in [*terms, *[()] * self._model.intercept]}
+        blocks = set(map(self._block, terms))
         # The indicators of a:b span those of a.
         needed = frozenset(
             b for b in blocks if not any(b.base == c.base and b.factors < c.factors for c in blocks)
@@ -84,20 +90,46 @@ class LinearModel:
             self._fits[needed] = self._solved(needed)
         return self._fits[needed]
 
+    def contains(self, term: Term, part: Term) -> bool:
+        """Whether a term has another's covariates and more factors, so that it spans the other."""
+        own, other = self._block(term), self._block(part)
+        return own.base == other.base and own.factors > other.factors
+
+    def levels(self, term: Term) -> np.ndarray:
+        """For each cell, the term's column that is not zero there."""
+        return self._levels(self._block(term))
+
+    def codes(self, factor: int) -> np.ndarray:
+        """A factor's level in each cell."""
+        return self.model.data.factors[factor].codes[self._rows]
+
+    def cross_products(self) -> fmpq_mat:
+        """Of the columns of all terms, and then the responses, each in the units of the data."""
+        blocks, p = list(map(self._block, self.terms)), self.sample.p
+        levels = {block: self._levels(block) for block in blocks}
+        top = np.vstack([self._products(block, blocks, levels) for block in blocks])
+        size = len(top)
+        whole = np.vstack([top, np.hstack([top[:, size:].T, np.zeros((p, p), dtype=object)])])
+        grains = [self._base_grains[b.base] for b in blocks for _ in range(levels[b].max() + 1)]
+        units = diagonal([*grains, *(self._grains[k, k] for k in range(p))])
+        products, total = units * fmpq_mat(whole.tolist()) * units, self.sample.total().products
+        for i, j in np.ndindex(p, p):
+            products[size + i, size + j] = total[i, j]
+        return products
+
     def _covariates(self, term: Term) -> Term:
-        return tuple(sorted(k for k in term if k in self._model.data.covariates))
+        return tuple(sorted(k for k in term if k in self.model.data.covariates))
 
     def _block(self, term: Term) -> _Block:
-        factors = frozenset(k for k in term if k in self._model.data.factors)
+        factors = frozenset(k for k in term if k in self.model.data.factors)
         return _Block(self._bases.index(self._covariates(term)), factors)
 
     def _levels(self, block: _Block) -> np.ndarray:
         """For each cell, the block's column that is not zero there."""
         levels = np.zeros(len(self._rows), dtype=np.int64)
-        for factor in (self._model.data.factors[k] for k in block.factors):
-            levels = coded(levels.astype(np.int64) * len(factor.labels) + factor.codes[self._rows])[
-                0
-            ]
+        for k in block.factors:
+            count = len(self.model.data.factors[k].labels)
+            levels = coded(levels.astype(np.int64) * count + self.codes(k))[0]
         return levels
 
     def _solved(self, blocks: frozenset[_Block]) -> Fit:
@@ -109,7 +141,7 @@ class LinearModel:
         largest, *others = sorted(blocks, key=lambda block: -levels[block].max())
         size = sum(int(levels[block].max()) + 1 for block in others)
         if size > MAX_UNKNOWNS:
-            widest = self._model.name((*self._bases[others[0].base], *others[0].factors))
+            widest = self.model.name((*self._bases[others[0].base], *others[0].factors))
             raise ValueError(
                 f"a model may have {MAX_UNKNOWNS} columns beside those of its largest term; got "
                 f"{size}, of which {show(widest)} has {levels[others[0]].max() + 1}"
@@ -123,7 +155,7 @@ class LinearModel:
             rest[:size] = np.vstack([self._products(block, others, levels) for block in others])
             rest[size:, :size] = rest[:size, size:].T
         swept = _weighted_squares(self._products(largest, others, levels)[used], squares[used])
-        rank, left = _eliminated(fmpq_mat(rest.tolist()) - swept, size)
+        rank, left = eliminated(fmpq_mat(rest.tolist()) - swept, size)
         return Fit(int(used.sum()) + rank, total + self._grains * left * self._grains)
 
     def _products(
@@ -148,17 +180,13 @@ def _weighted_squares(rows: np.ndarray, divisors: np.ndarray) -> fmpq_mat:
     return fmpq_mat(fmpz_mat(rows.T.tolist()) * scaled) / common
 
 
-def _eliminated(matrix: fmpq_mat, size: int) -> tuple[int, fmpq_mat]:
+def eliminated(matrix: fmpq_mat, size: int) -> tuple[int, fmpq_mat]:
     """The rank of a symmetric matrix's first columns, and the Schur complement that they leave."""
     outputs = range(size, matrix.ncols())
     left = submatrix(matrix, outputs, outputs)
     if not size:
         return 0, left
-    echelon, rank = fmpq_mat(size, matrix.ncols(), matrix.entries()[: size * matrix.ncols()]).rref()
-    pivots: list[int] = []
-    for k in range(size):
-        if len(pivots) < rank and echelon[len(pivots), k]:
-            pivots.append(k)
-    return rank, left - submatrix(matrix, outputs, pivots) * submatrix(
-        echelon, range(rank), outputs
-    )
+    top = fmpq_mat(size, matrix.ncols(), matrix.entries()[: size * matrix.ncols()])
+    echelon, pivots = pivots_of(top)
+    solved = submatrix(echelon, range(len(pivots)), outputs)
+    return len(pivots), left - submatrix(matrix, outputs, pivots) * solved

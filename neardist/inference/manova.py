@@ -1,80 +1,204 @@
-"""Multivariate analysis of variance, by Wilks' Λ."""
+"""Multivariate analysis of variance and regression: tests of L B M = C."""
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, TypeAlias, TypedDict, Unpack, overload
 
 from ..data.containers import Data
 from ..data.formulas import Model, read_model
-from ..data.selection import Groups, Names
-from ..numeric.convert import show, whole
-from ..statistics.wilks import Wilks
-from .likelihood import likelihood_ratio_test, ratio
+from ..data.hypotheses import Weights
+from ..data.pairs import read_regression
+from ..data.selection import Groups, Names, select
+from ..numeric.convert import show
+from .criteria import LinearResult, LinearTests, Statistic, attempted, read_statistic
+from .general import general_hypothesis
 from .linear_model import LinearModel
+from .pencil import Pencil
+from .rank import require_full_rank
+from .responses import Responses, read_responses
 from .results import Results
-from .samples import read_sample
+from .samples import Sample, require_observations, sample_of
+from .terms import INTERCEPT, MODEL, Terms, no_effect, read_type
+
+Term: TypeAlias = str | Sequence[str]
+#: One test, or one for each statistic or term, or one for each of both.
+Outcome: TypeAlias = LinearResult | Results[LinearResult] | Results[Results[LinearResult]]
 
 
+class _Options(TypedDict, total=False):
+    ss_type: int
+    columns: Names
+    drop_missing: bool
+    dps: int | None
+    contrasts: bool | Weights
+    intercept: bool
+
+
+class _Model(_Options, total=False):
+    formula: str | None
+    predictors: Data | Names
+
+
+# fmt: off
+@overload
+def manova_test(y: Data, groups: Groups = None, *, hypothesis: Weights, rhs: Weights | None = None,
+                statistic: Statistic = "wilks", **options: Unpack[_Model]) -> LinearResult: ...
+@overload
+def manova_test(y: Data, groups: Groups = None, *, hypothesis: Weights, rhs: Weights | None = None,
+                statistic: Literal["all"], **options: Unpack[_Model]) -> Results[LinearResult]: ...
+@overload
+def manova_test(y: Data, groups: str | None = None, *, term: Term,
+                statistic: Statistic = "wilks", **options: Unpack[_Model]) -> LinearResult: ...
+@overload
+def manova_test(y: Data, groups: str | None = None, *, term: Term,
+                statistic: Literal["all"], **options: Unpack[_Model]) -> Results[LinearResult]: ...
+@overload
+def manova_test(y: Data, *, statistic: Statistic = "wilks",
+                **options: Unpack[_Model]) -> Results[LinearResult]: ...
+@overload
+def manova_test(y: Data, *, statistic: Literal["all"],
+                **options: Unpack[_Model]) -> Results[Results[LinearResult]]: ...
+@overload  # Text is a column's name or a formula.
+def manova_test(y: Data, groups: str, *, statistic: Statistic = "wilks",
+                **options: Unpack[_Options]) -> LinearResult | Results[LinearResult]: ...
+@overload
+def manova_test(y: Data, groups: str, *, statistic: Literal["all"],
+                **options: Unpack[_Options]
+                ) -> Results[LinearResult] | Results[Results[LinearResult]]: ...
+@overload
+def manova_test(y: Data, groups: Data, *, statistic: Statistic = "wilks",
+                **options: Unpack[_Options]) -> LinearResult: ...
+@overload
+def manova_test(y: Data, groups: Data, *, statistic: Literal["all"],
+                **options: Unpack[_Options]) -> Results[LinearResult]: ...
+@overload
+def manova_test(y: Data, groups: Groups = None, *, term: Term | None = None,
+                hypothesis: Weights | None = None, rhs: Weights | None = None,
+                statistic: str = "wilks", **options: Unpack[_Model]) -> Outcome: ...
+# fmt: on
 def manova_test(
     y: Data,
     groups: Groups = None,
     *,
     formula: str | None = None,
-    term: str | None = None,
+    term: Term | None = None,
     ss_type: int = 2,
     columns: Names = None,
     drop_missing: bool = False,
     dps: int | None = None,
-) -> Any:
+    statistic: str = "wilks",
+    predictors: Data | Names = None,
+    intercept: bool = True,
+    hypothesis: Weights | None = None,
+    contrasts: bool | Weights = False,
+    rhs: Weights | None = None,
+) -> Outcome:
     """Test whether the means of several variables differ between groups, or follow a model.
 
     ``groups`` is a label for each row, or the name of a column of ``y``. A ``formula`` such as
-    ``"y1 + y2 ~ a * b + x"`` tests each term, or just ``term``. Columns of labels are factors, and
-    C(name) makes one of a column of numbers.
+    ``"y1 + y2 ~ a * b + x"`` tests each term, or just ``term``, which may list several to test
+    jointly. Columns of labels are factors, and C(name) makes one of a column of numbers. Or
+    ``predictors`` is a matrix whose columns are the terms, beside an ``intercept``.
 
-    The sums of squares are of type II: each term is adjusted for all that do not contain it.
-    ``ss_type=1`` adjusts it for the earlier terms. Neither depends on a coding of the factors.
+    ``statistic`` is "wilks", "pillai", "hotelling-lawley", "roy" or "all". The sums of squares are
+    of type II: each term is adjusted for all that do not contain it. ``ss_type=1`` adjusts it for
+    the earlier terms, and ``ss_type=3`` for all. None depends on a coding of the factors.
+
+    ``hypothesis``, ``contrasts`` and ``rhs`` are the L, M′ and C of L B M = C. A row of L weights
+    the groups' means or the model's coefficients, and a row of ``contrasts`` the responses.
 
     >>> y = [[1, 1], [2, 3], [3, 2], [3, 1], [1, 2], [2, 3]]
     >>> result = manova_test(y, list("aaabbb"))
     >>> result.statistic, result.pvalue, result.law
     (mpf('1.0'), mpf('1.0'), Wilks(p=2, df_hypothesis=1, df_error=4))
+    >>> print(manova_test(y, list("aabbcc"), statistic="all")["pillai"].statistic)
+    1.0
+    >>> manova_test(y, list("aabbcc"), hypothesis={"a": 1, "c": -1}).hypothesis
+    'a − c = 0'
     """
-    sequential = whole(ss_type, "ss_type", 1, 2) == 1
+    kind, statistic = read_type(ss_type), read_statistic(statistic)
     if formula is None and isinstance(groups, str) and "~" in groups:
         formula, groups = groups, None
+    _check_arguments(groups, formula, predictors, columns, term, hypothesis, rhs, intercept)
     if formula is not None:
-        if groups is not None or columns is not None:
-            raise TypeError("groups and columns have no use with a formula")
         model = read_model(y, formula, drop_missing, "y")
-        if not model.terms:
-            raise ValueError(f"formula must have a column on each side of ~; got {show(formula)}")
-        return _by_formula(model, sequential, dps).chosen(term)
-    if groups is None or term is not None:
-        raise TypeError("MANOVA needs either groups, or a formula and perhaps a term")
-    sample = read_sample(y, groups, columns, None, drop_missing, "y")
+        if not (model.terms or model.intercept):
+            raise ValueError(f"formula must have a term or an intercept; got {show(formula)}")
+    elif predictors is not None:
+        model, in_order = read_regression(y, predictors, columns, intercept, drop_missing)
+        if hypothesis is not None and not in_order:
+            raise ValueError(
+                "the intercept is the first coefficient of hypothesis, but the column of ones is "
+                "not the first predictor; put it first, or give intercept=False"
+            )
+    else:
+        data = select(y, groups, columns, drop_missing, "y")
+        if hypothesis is None:
+            return _one_way(sample_of(data), contrasts, dps).by(statistic)
+        model = Model(data, [tuple(data.factors)], intercept=False)
+    fitted = LinearModel(model)
+    responses = read_responses(contrasts, fitted.sample.variables)
+    sample = _with_contrasts(fitted.sample, responses)
+    error = fitted.checked_error(responses.of(fitted.error), responses.variables)
+    if hypothesis is not None:
+        words, df, matrix = general_hypothesis(
+            fitted, hypothesis, responses, rhs, groups is not None
+        )
+        pencil = Pencil(matrix, error, df, fitted.df_error)
+        return LinearTests(words, sample, pencil, dps).by(statistic)
+    terms = Terms(fitted, kind)
+    sample = replace(sample, account=sample.account.noting(*terms.notes()))
+
+    def test(wanted: Term) -> LinearResult | Results[LinearResult]:
+        df, matrix = terms.hypothesis(names := terms.find(wanted))
+        pencil = Pencil(responses.of(matrix), error, df, fitted.df_error)
+        return LinearTests(no_effect(names), sample, pencil, dps).by(statistic)
+
+    if term is not None:
+        return test(term)
+    rows = [name for name in terms.named if name != INTERCEPT or kind == 3 or not model.terms]
+    rows += [MODEL] * (predictors is not None and len(model.terms) > 1)
+    return Results(f"a term has no effect ({terms.squares})", *attempted(rows, test))  # type: ignore[return-value]
+
+
+def _check_arguments(
+    groups: Groups,
+    formula: str | None,
+    predictors: object,
+    columns: Names,
+    term: Term | None,
+    hypothesis: object,
+    rhs: object,
+    intercept: bool,
+) -> None:
+    if formula is not None and (groups is not None or columns is not None):
+        raise TypeError("groups and columns have no use with a formula")
+    if predictors is not None and (groups is not None or formula is not None):
+        raise TypeError("groups and a formula have no use with predictors")
+    if formula is None and predictors is None and (groups is None or term is not None):
+        raise TypeError("MANOVA needs either groups, or a formula or predictors and perhaps a term")
+    if not intercept and predictors is None:
+        raise TypeError("intercept has a use only with predictors; in a formula, write - 1")
+    if hypothesis is not None and term is not None:
+        raise TypeError("give term or hypothesis, not both")
+    if rhs is not None and hypothesis is None:
+        raise TypeError("rhs has no use without hypothesis")
+
+
+def _one_way(sample: Sample, contrasts: bool | Weights, dps: int | None) -> LinearTests:
     if (count := len(sample.groups)) < 2:
         raise ValueError("the test needs at least 2 groups; got 1")
-    determinants = ratio(sample.checked_pooled(), sample.total().centred())
-    law = Wilks(sample.p, count - 1, sample.n - count)
-    return likelihood_ratio_test(
-        f"the {count} groups have the same means", sample, determinants, law, "rao", dps
-    )
+    responses, df = read_responses(contrasts, sample.variables), sample.n - count
+    require_observations(sample.n, len(responses.variables), count)
+    error = responses.of(sample.pooled())
+    require_full_rank(error, responses.variables, df, " within the groups")
+    pencil = Pencil(responses.of(sample.total().centred()) - error, error, count - 1, df)
+    hypothesis = f"the {count} groups have the same means"
+    return LinearTests(hypothesis, _with_contrasts(sample, responses), pencil, dps)
 
 
-def _by_formula(model: Model, sequential: bool, dps: int | None) -> Results:
-    fitted, results = LinearModel(model), {}
-    for t, term in enumerate(model.terms):
-        others = [other for other in model.terms if not set(term) <= set(other)]
-        df, hypothesis = fitted.hypothesis([term], model.terms[:t] if sequential else others)
-        name = model.name(term)
-        if not df:
-            raise ValueError(
-                f"the term {show(name)} is constant, or adds nothing to the other terms"
-            )
-        law = Wilks(fitted.sample.p, df, fitted.df_error)
-        determinants = ratio(fitted.error, fitted.error + hypothesis)
-        results[name] = likelihood_ratio_test(
-            f"{name} has no effect", fitted.sample, determinants, law, "rao", dps
-        )
-    return Results(
-        f"a term has no effect (type {'I' if sequential else 'II'} sums of squares)", results
-    )
+def _with_contrasts(sample: Sample, responses: Responses) -> Sample:
+    if responses.rows is None:
+        return sample
+    note = f"Tested on the contrasts {'; '.join(v.name for v in responses.variables)}."
+    return replace(sample, account=sample.account.noting(note))

@@ -5,31 +5,40 @@ or polars frame. ``columns`` chooses among its columns. Where means play no part
 covariance matrix, if ``n`` is given.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from itertools import pairwise, product
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from flint import fmpq, fmpq_mat
 
 from ..data.account import listed
 from ..data.containers import Data
-from ..data.contrasts import read_contrasts
+from ..data.hypotheses import Weights
 from ..data.selection import Groups, Names
 from ..data.table import shown_name
 from ..laws.parameters import MAX_VARIABLES, one_of
-from ..numeric.convert import is_list, show, to_fmpq, whole
+from ..numeric.convert import is_list, show, whole
+from ..numeric.precision import precise, target_bits
 from ..statistics.block_equicorrelation import BlockEquicorrelation
 from ..statistics.circularity import Circularity
 from ..statistics.equicorrelation import Equicorrelation
 from ..statistics.independence import Independence
 from ..statistics.sphericity import Sphericity
-from .likelihood import likelihood_ratio_test, ratio
-from .rank import Variable, combined, require_full_rank
-from .results import Result
+from .likelihood import likelihood_ratio_test, neg_log, ratio
+from .rank import require_full_rank
+from .responses import read_responses
+from .results import Result, Usual
 from .samples import Sample, read_sample, require_observations
 from .scatter import diagonal
 
 _MEANS = {"zero": ", and the means are zero", "equal": ", and the means are equal", "free": ""}
+#: Variances this close to 1 were made so, even if in single precision.
+_UNIT_VARIANCE = fmpq(1, 10**6)
+_CORRELATIONS = (
+    "all variances are 1, as in a correlation matrix, but Mauchly's test needs covariances; for "
+    "Bartlett's test of sphericity, use correlation_test or 'neardist test correlation'"
+)
 
 
 def independence_test(
@@ -130,7 +139,7 @@ def sphericity_test(
     x: Data,
     groups: Groups = None,
     *,
-    contrasts: bool | Iterable = False,
+    contrasts: bool | Weights = False,
     columns: Names = None,
     n: int | None = None,
     drop_missing: bool = False,
@@ -141,23 +150,65 @@ def sphericity_test(
     ``contrasts=True`` tests that of the differences between the columns, as repeated measures
     need. It may also be a matrix with one contrast a row; only their span matters. With
     ``groups``, the matrix is pooled within them.
+
+    What psych, JASP and SPSS call Bartlett's test of sphericity is `correlation_test`.
+
+    >>> print(sphericity_test([[4], [1.2, 3], [0.5, 0.9, 1]], n=20).pvalue)
+    0.00668483158437222
     """
     sample = read_sample(x, groups, columns, n, drop_missing)
-    rows, variables = _contrasts(contrasts, sample)
-    dimension = len(variables)
-    if dimension < 2:
+    if sample.p < 2:
+        raise ValueError("sphericity needs at least 2 variables or contrasts; got 1")
+    responses, df = read_responses(contrasts, sample.variables), sample.n - len(sample.groups)
+    if (dimension := len(responses.variables)) < 2:
         raise ValueError(f"sphericity needs at least 2 variables or contrasts; got {dimension}")
     require_observations(sample.n, dimension, len(sample.groups))
-    matrix, metric = rows * sample.pooled() * rows.transpose(), rows * rows.transpose()
+    pooled = sample.pooled()
+    matrix, metric = responses.of(pooled), responses.of(diagonal([1] * sample.p))
     within = " within the groups" * (len(sample.groups) > 1)
-    require_full_rank(matrix, variables, sample.n - len(sample.groups), within)
-    relative = metric.solve(matrix)
+    require_full_rank(matrix, responses.variables, df, within)
+    if all(abs(pooled[k, k] / df - 1) < _UNIT_VARIANCE for k in range(sample.p)):
+        sample = replace(sample, account=sample.account.warning(_CORRELATIONS))
+    subject = "the covariance matrix" + " of the contrasts" * (responses.rows is not None)
+    return mauchly_test(f"{subject}{within} is spherical", sample, matrix, metric, df, dps)
+
+
+def mauchly_test(
+    hypothesis: str, sample: Sample, matrix: fmpq_mat, metric: fmpq_mat, df: int, dps: int | None
+) -> Result:
+    """Whether a Wishart matrix stems from a multiple of ``metric``."""
+    relative, dimension = metric.solve(matrix), matrix.nrows()
     restricted = metric * (sum((relative[k, k] for k in range(dimension)), fmpq(0)) / dimension)
-    subject = "the covariance matrix" + " of the contrasts" * (contrasts is not False)
-    law = Sphericity(dimension, sample.n - len(sample.groups) + 1)
-    return likelihood_ratio_test(
-        f"{subject}{within} is spherical", sample, ratio(matrix, restricted), law, "box", dps
-    )
+    law = Sphericity(dimension, df + 1)
+    return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, "box", dps)
+
+
+def correlation_test(
+    x: Data,
+    *,
+    columns: Names = None,
+    n: int | None = None,
+    drop_missing: bool = False,
+    dps: int | None = None,
+) -> Result:
+    """Bartlett's test of whether the correlation matrix is the identity.
+
+    psych, JASP and SPSS call this Bartlett's test of sphericity, and use it before a factor
+    analysis. `sphericity_test` is Mauchly's, whose hypothesis also has equal variances. With ``n``,
+    x is a correlation or covariance matrix. Λ is the determinant of the correlation matrix.
+
+    >>> result = correlation_test([[1], [0.3, 1], [0.2, 0.25, 1]], n=50)
+    >>> mpmath.nstr(result.pvalue, 2), mpmath.nstr(result.usual.value, 4), result.usual.df
+    ('0.039', '8.364', (3,))
+    """
+    sample = _one_sample(x, columns, n, drop_missing)
+    if (p := sample.p) < 2:
+        raise ValueError("a correlation matrix needs at least 2 variables; got 1")
+    matrix, law = sample.checked_pooled(), Independence([1] * p, sample.n)
+    w = neg_log(ratio(matrix, diagonal([matrix[k, k] for k in range(p)])))
+    result = likelihood_ratio_test("all correlations are zero", sample, w, law, "chi2", dps)
+    value = precise(lambda bits: w(bits) * (6 * sample.n - 2 * p - 11) / 6, target_bits(dps))
+    return replace(result, usual=Usual(value, (p * (p - 1) // 2,)))
 
 
 def _averaged(matrix: fmpq_mat, kind: Callable[[int, int], object]) -> fmpq_mat:
@@ -218,21 +269,6 @@ def _read_with_means(
         matrix,
         matrix + (sums - allowed[means]).transpose() * (sums - allowed[means]) / sample.n,
     )
-
-
-def _contrasts(given: bool | Iterable, sample: Sample) -> tuple[fmpq_mat, list[Variable]]:
-    p, own = sample.p, sample.variables
-    if isinstance(given, bool) and not given:
-        return diagonal([1] * p), own
-    if isinstance(given, bool):
-        rows: list[list[Any]] = [[(j == k) - (j == k + 1) for j in range(p)] for k in range(p - 1)]
-        names = [f"{a.name} − {b.name}" for a, b in pairwise(own)]
-    else:
-        basis = read_contrasts(given, p)
-        rows = [list(map(to_fmpq, row)) for row in basis.values()]
-        names = [f"contrast {k + 1}" for k in basis]
-    matrix = fmpq_mat(len(rows), p, [value for row in rows for value in row])
-    return matrix, [combined(name, own, row) for name, row in zip(names, rows, strict=True)]
 
 
 def _listed(counts: Sequence[int]) -> str:

@@ -1,0 +1,145 @@
+"""The flags of the tests on data, and the arguments that they stand for."""
+
+import csv
+from typing import Any
+
+import click
+
+from ..data.formulas import names_in
+from ..inference.criteria import STATISTICS
+from ..laws.registry import split_list
+
+
+def _flag(*names: str, value: str | None = None, help: str, **settings: Any) -> click.Option:
+    return click.Option(names, metavar=value, help=help, **settings)
+
+
+#: The flags of each argument that a test may have.
+FLAGS = {
+    "groups": [
+        _flag(
+            "--group",
+            "groups",
+            value="COLUMN",
+            multiple=True,
+            help="The groups' labels; repeat it to cross columns.",
+        )
+    ],
+    "columns": [
+        _flag(
+            "--columns", value="A,B,...", help="The variables; by default all columns of numbers."
+        )
+    ],
+    "sizes": [
+        _flag("--sizes", value="2,3,...", help="The number of columns in each block."),
+        _flag("--blocks", value="A,B|C,D", help="Or the columns of each block."),
+    ],
+    "y": [_flag("--blocks", value="A,B|C,D", help="The columns of x and of y, in one file.")],
+    "means": [
+        _flag("--means", value="WORD", help="free (the default), equal or, for circularity, zero.")
+    ],
+    "mean": [_flag("--mean", value="X,X,...", help="The hypothesis: in order, or as A=X,B=X.")],
+    "paired": [_flag("--paired", is_flag=True, help="The rows of x and y are pairs.")],
+    "contrasts": [
+        _flag("--contrasts", is_flag=True, help="Test the columns' differences."),
+        _flag("--contrast-matrix", value="ROWS", help="Or these contrasts, as '1,-1,0; 1,1,-2'."),
+    ],
+    "formula": [_flag("--formula", help="The model, such as 'y1 + y2 ~ a * b'.")],
+    "predictors": [_flag("--predictors", value="A,B,...", help="Or regress on these columns.")],
+    "intercept": [_flag("--no-intercept", is_flag=True, help="Fit --predictors without one.")],
+    "term": [_flag("--term", help="Test only this term; or several jointly, as 'a + a:b'.")],
+    "ss_type": [
+        _flag("--ss-type", value="1|2|3", help="The type of sums of squares; 2 by default.")
+    ],
+    "statistic": [
+        _flag(
+            "--statistic", value="WORD", help=f"{', '.join(STATISTICS)} or all; wilks by default."
+        )
+    ],
+    "hypothesis": [
+        _flag(
+            "--hypothesis",
+            value="ROWS",
+            help="Weights of the groups' means or the coefficients, as '1,-1,0; 0,1,-1' or "
+            "'clay=1,sand=-1'.",
+        )
+    ],
+    "rhs": [
+        _flag("--rhs", value="ROWS", help="What the rows of --hypothesis equal; 0 by default.")
+    ],
+    "within": [
+        _flag(
+            "--within",
+            value="A=3,B=5",
+            multiple=True,
+            help="The within factors and their numbers of levels; the last varies fastest. "
+            "For long data, their columns.",
+        )
+    ],
+    "subject": [
+        _flag("--subject", value="COLUMN", multiple=True, help="In long data, who was measured.")
+    ],
+    "larger": [_flag("--larger", value="LABEL", help="The group that may vary more.")],
+    "n": [_flag("--n", value="N", help="The file is a covariance matrix of N observations.")],
+    "drop_missing": [_flag("--drop-missing", is_flag=True, help="Drop rows with missing cells.")],
+}
+
+
+def wanted_columns(given: dict[str, Any]) -> list[str]:
+    """The names that the flags give for columns. They help to find the header."""
+    lists = [
+        *given.get("groups", ()),
+        *given.get("subject", ()),
+        *(given.get("within", ()) if "subject" in given else ()),
+        given.get("columns", ""),
+        given.get("predictors", ""),
+        *given.get("blocks", "").split("|"),
+    ]
+    names = [name for text in lists for name in _split(text)]
+    return names + names_in(" ".join(given.get("formula", "").split("~")))
+
+
+def read_flags(given: dict[str, Any], known: list[str], two_sets: bool) -> None:
+    """Turn the flags' text into arguments. With ``two_sets``, the blocks are x and y."""
+
+    def names(text: str) -> list[str]:
+        return [text] if text in known else _split(text)
+
+    for key in given.keys() & {"groups", "subject", "within"}:
+        given[key] = [name for text in given[key] for name in names(text)]
+    for key in given.keys() & {"columns", "predictors"}:
+        given[key] = names(given[key])
+    if "within" in given and any("=" in name and name not in known for name in given["within"]):
+        given["within"] = _levels(given["within"])
+    if "sizes" in given:
+        given["sizes"] = split_list(given["sizes"], "sizes")
+    if "blocks" in given:
+        _refuse_both(given, "columns" if two_sets else "sizes", "blocks")
+        blocks = [names(block) for block in given.pop("blocks").split("|")]
+        if two_sets and len(blocks) != 2:
+            raise click.UsageError(f"--blocks must have 2 blocks, as A,B|C,D; got {len(blocks)}")
+        given |= dict(zip(["columns", "y"], blocks, strict=True)) if two_sets else {"sizes": blocks}
+    if "contrast_matrix" in given:
+        _refuse_both(given, "contrasts", "contrast-matrix")
+        given["contrasts"] = given.pop("contrast_matrix")
+    if given.pop("no_intercept", False):
+        given["intercept"] = False
+
+
+def _split(text: str) -> list[str]:
+    return [name.strip() for name in next(csv.reader([text]), [])]
+
+
+def _refuse_both(given: dict[str, Any], first: str, second: str) -> None:
+    if first in given:
+        raise click.UsageError(f"give --{first} or --{second}, not both")
+
+
+def _levels(items: list[str]) -> dict[str, str]:
+    pairs = [item.rpartition("=") for item in items]
+    levels = {name.strip(): count for name, _, count in pairs}
+    if "" in levels or len(levels) < len(pairs):
+        raise click.UsageError(
+            f"--within must name each factor once, as phase=3,hour=5; got {','.join(items)}"
+        )
+    return levels

@@ -1,0 +1,150 @@
+"""A user's hypothesis L B M = C: weights for named coefficients, and the values that they have."""
+
+import csv
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from gmpy2 import mpq
+
+from ..files.headers import folded
+from ..files.numerals import is_number
+from ..numeric.convert import Number, is_list, show
+from .account import listed
+from .containers import index_of, named_columns
+from .factors import Factor
+from .numbers import read_number
+
+#: One row or several: numbers in order, numbers by name, or text such as "1,-1,0; a=1,c=-1".
+Weights: TypeAlias = Iterable | Mapping | str | Number
+
+
+def level_ranks(factor: Factor) -> list[int]:
+    """Each label's place in the declared order; without one, by size or by the alphabet."""
+    labels = factor.labels
+    if set(labels) <= set(factor.order):
+        ordered = sorted(labels, key=factor.order.index)
+    elif all(re.fullmatch(r"[-+]?\d+([.,]\d*)?", label) for label in labels):
+        ordered = sorted(labels, key=lambda label: float(label.replace(",", ".")))
+    else:
+        ordered = sorted(labels, key=lambda label: (label.casefold(), label))
+    places = {label: k for k, label in enumerate(ordered)}
+    return [places[label] for label in labels]
+
+
+def read_rows(given: Weights, names: Sequence[str], what: str) -> list[list[Number]]:
+    """Rows with one number for each name. A row of named numbers has zeros for the others."""
+    rows = [_in_order(row, names, what) for row in _rows_of(given)]
+    if not rows:
+        raise ValueError(f"{what} must have at least one row; got {show(given)}")
+    for value in (value for row in rows for value in row):
+        try:
+            read_number(value)
+        except (ValueError, TypeError) as error:
+            raise type(error)(f"in {what}, {error}") from error
+    return rows
+
+
+def read_values(given: Weights, names: Sequence[str], count: int, what: str) -> list[list[mpq]]:
+    """``count`` rows with a value for each name. One number stands for all of them."""
+    rows = _rows_of(given)
+    if len(rows) == 1 and not isinstance(rows[0], Mapping):
+        if len(rows[0]) == 1:
+            rows = [list(rows[0]) * len(names)] * count
+        elif len(names) == 1 and len(rows[0]) == count:
+            rows = [[value] for value in rows[0]]
+    if len(rows) != count:
+        raise ValueError(f"{what} must have {count} row{'s' * (count > 1)}; got {len(rows)}")
+    for row in rows:
+        if isinstance(row, Mapping) and len(row) < len(names):
+            raise ValueError(
+                f"{what} must have a value for each of {listed(names)}; got {show(row)}"
+            )
+    return [list(map(read_number, row)) for row in read_rows(rows, names, what)]
+
+
+def combination(weights: Sequence[mpq], names: Sequence[str]) -> str:
+    """A row in words.
+
+    >>> combination([mpq(1), mpq(0), mpq(-1, 2)], "abc")
+    'a − 0.5 c'
+    """
+    terms = []
+    for weight, name in zip(weights, names, strict=True):
+        size = f"{short(abs(weight))} " * (abs(weight) != 1)
+        shown = f"[{name}]" if is_number(name) else name
+        terms += [f"{'−' if weight < 0 else '+'} {size}{shown}"] * bool(weight)
+    return " ".join(terms).removeprefix("+ ") or "0"
+
+
+def short(value: mpq) -> str:
+    return f"{float(value):.10g}" if 1e-300 < abs(value) < 1e300 else show(value)
+
+
+def _rows_of(given: Weights) -> list[Sequence[Number] | Mapping]:
+    if isinstance(given, str):
+        return [_from_text(line) for line in re.split(r"[;\n]", given) if line.strip()]
+    if (columns := named_columns(given)) is not None and not isinstance(given, Mapping):
+        if len(named := dict(columns)) < len(columns):
+            raise ValueError(f"a name is used twice in {show([name for name, _ in columns])}")
+        given = named if _are_names(named) else list(zip(*named.values(), strict=True))
+    if isinstance(given, Mapping):
+        if not (given and all(map(is_list, given.values()))):
+            return [given]
+        if len({len(column) for column in given.values()}) > 1:
+            raise ValueError(f"the columns must have the same length; got {show(given)}")
+        return [dict(zip(given, row, strict=True)) for row in zip(*given.values(), strict=True)]
+    if not is_list(given):
+        return [[given]]
+    if (index := index_of(given)) is not None and _are_names(index):  # a pandas series
+        return [dict(zip(index, given, strict=True))]
+    items = list(given.tolist() if hasattr(given, "tolist") else given)
+    if not all(is_list(item) or isinstance(item, Mapping) for item in items):
+        return [items]
+    return [item if isinstance(item, Mapping) else _one_row(item) for item in items]
+
+
+def _one_row(item: Iterable) -> Sequence[Number] | Mapping:
+    return _rows_of(item)[0] if index_of(item) is not None else list(item)
+
+
+def _are_names(labels: Iterable[object]) -> bool:
+    """pandas and polars number what has no names."""
+    own = list(labels)
+    return own not in (list(range(len(own))), [f"column_{k}" for k in range(len(own))])
+
+
+def _from_text(line: str) -> Sequence[Number] | Mapping:
+    cells = [cell.strip() for cell in next(csv.reader([line], skipinitialspace=True))]
+    if not all("=" in cell for cell in cells):
+        return cells if len(cells) > 1 else line.split()
+    pairs = [cell.rpartition("=") for cell in cells]
+    named = {name.strip(): value.strip() for name, _, value in pairs}
+    if len(named) < len(pairs):
+        raise ValueError(f"a name is used twice in {show(line.strip())}")
+    return named
+
+
+def _in_order(row: Sequence[Number] | Mapping, names: Sequence[str], what: str) -> list[Number]:
+    if not isinstance(row, Mapping):
+        if len(row) != len(names):
+            raise ValueError(
+                f"a row of {what} must have {len(names)} numbers, for {listed(names, 30)}; "
+                f"got {len(row)}"
+            )
+        return list(row)
+    values = {_place(str(name), names, what): value for name, value in row.items()}
+    if len(values) < len(row):
+        raise ValueError(f"a name is used twice in {what}; got {show(row)}")
+    return [values.get(k, 0) for k in range(len(names))]
+
+
+def _place(name: str, names: Sequence[str], what: str) -> int:
+    def key(text: str) -> list[str]:
+        return sorted(folded(text).split(":")) if "[" in text else [folded(text).strip("()")]
+
+    found = [k for k, own in enumerate(names) if own == name]
+    found = found or [k for k, own in enumerate(names) if key(own) == key(name)]
+    if len(found) != 1:
+        raise ValueError(f"the names in {what} must be among {listed(names, 30)}; got {show(name)}")
+    return found[0]

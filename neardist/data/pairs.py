@@ -1,0 +1,157 @@
+"""Two sets of columns on the same rows: from two tables, or named in one."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from ..files.headers import folded
+from ..files.numerals import is_number
+from ..numeric.convert import show
+from .account import Account
+from .containers import Data, as_table, common_index, index_of
+from .formulas import Model
+from .selection import Dataset, Names, default_variables, find_columns, use
+from .table import Kind, Table
+
+
+def names_or_table(given: Data | Names, table: Table, name: str) -> list[str] | Table:
+    """The names of other columns of a table, or a second table.
+
+    Numerals are names only if the table has them, and has another number of rows.
+    """
+    items = [given] if isinstance(given, str) else given
+    if isinstance(items, list | tuple) or type(items).__name__ == "Index":
+        texts = list(cast(Iterable, items))
+        if texts and all(isinstance(text, str) for text in texts):
+            known = len(texts) != len(table) and set(texts) <= set(table.names)
+            labels = len(texts) == len(table) > len(table.names)
+            if known or not (labels or all(map(is_number, texts))):
+                return texts
+    return as_table(cast(Data, given), name)
+
+
+def read_pair(
+    x: Data, y: Data | Names, columns: Names, drop_missing: bool, paired: bool = False
+) -> tuple[Dataset, int]:
+    """The variables of x and then those of y, and the number of the former.
+
+    If they are ``paired``, ``columns`` chooses from both, and equal names go together.
+    """
+    left = as_table(x, "x")
+    if isinstance(right := names_or_table(y, left, "y"), list):
+        second = find_columns(left, right)
+        table, first = _chosen(left, columns, second)
+    else:
+        left, first = _chosen(left, columns, [])
+        shared = paired and columns is not None and _has_all(right, left, first)
+        right, own = _chosen(right, columns if shared else None, [])
+        if paired and left.named and right.named:
+            names = [left.names[k] for k in first], [right.names[k] for k in own]
+            own = [own[k] for k in matched(*names)]
+        table = _beside({"x": left, "y": right}, [x, y])
+        second = [len(left.columns) + k for k in own]
+    data = use(table, [*first, *second], [], [], drop_missing, columns is not None)
+    return data, len(first)
+
+
+def read_regression(
+    y: Data, predictors: Data | Names, columns: Names, intercept: bool, drop_missing: bool
+) -> tuple[Model, bool]:
+    """A term for each predictor; and whether the coefficients keep the order of their columns."""
+    left = as_table(y, "y")
+    if isinstance(right := names_or_table(predictors, left, "predictors"), list):
+        terms = find_columns(left, right)
+        table, responses = _chosen(left, columns, terms)
+    else:
+        left, responses = _chosen(left, columns, [])
+        table = _beside({"y": left, "predictors": right}, [y, predictors])
+        unused = (Kind.INDEX, Kind.EMPTY) if right.named else ()
+        own = [k for k, column in enumerate(right.columns) if column.kind not in unused]
+        terms = [len(left.columns) + k for k in own]
+    ones = [k for k in terms if intercept and np.all(table.columns[k].cells.doubles() == 1)][:1]
+    in_order = not ones or ones[0] == terms[0]
+    for k in ones:
+        terms.remove(k)
+        marked = list(table.columns)
+        marked[k] = replace(marked[k], reason="the intercept")
+        table = replace(table, columns=marked)
+    if not (terms or intercept):
+        raise ValueError("predictors must have a column of numbers or labels")
+    factors = [k for k in terms if table.columns[k].categorical]
+    covariates = [k for k in terms if k not in factors]
+    data = use(table, responses, factors, covariates, drop_missing, chosen_by_user=False)
+    return Model(data, [(k,) for k in terms], intercept), in_order
+
+
+def matched(first: Sequence[str], second: Sequence[str]) -> list[int]:
+    """The column of y for each of x: by name if they have the same names, and else in order."""
+    if len(first) != len(second):
+        raise ValueError(
+            f"x and y must have the same number of variables; got {show(list(first))} and "
+            f"{show(list(second))}"
+        )
+    own, other = ([folded(name) for name in names] for names in (first, second))
+    if all(a == b or a not in other for a, b in zip(own, other, strict=True)):
+        return list(range(len(own)))
+    if sorted(own) != sorted(other) or len(set(own)) < len(own):
+        raise ValueError(
+            f"x has the variables {show(list(first))} and y has {show(list(second))}, so they "
+            "could be matched by name or by position; give them the same names, or the same order"
+        )
+    return [other.index(name) for name in own]
+
+
+def both(accounts: dict[str, Account]) -> Account:
+    """One account of two tables."""
+    return Account(
+        left_out=tuple(
+            entry._replace(reason=f"{entry.reason}, in {name}")
+            for name, account in accounts.items()
+            for entry in account.left_out
+        ),
+        notes=tuple(dict.fromkeys(note for a in accounts.values() for note in a.notes)),
+    )
+
+
+def _has_all(table: Table, other: Table, places: Sequence[int]) -> bool:
+    return {folded(other.names[k]) for k in places} <= set(map(folded, table.names))
+
+
+def _chosen(table: Table, columns: Names, taken: Sequence[int]) -> tuple[Table, list[int]]:
+    if columns is None:
+        return default_variables(table, taken)
+    chosen = find_columns(table, columns, taken)
+    marked = [replace(c, reason=c.reason or "not asked for") for c in table.columns]
+    return replace(table, columns=marked), chosen
+
+
+def _beside(tables: dict[str, Table], given: Sequence[object]) -> Table:
+    """Rows are paired by position. A name that is missing or shared gets that of its table."""
+    (first, left), (second, right) = tables.items()
+    rows = [table.origin(np.arange(len(table))) for table in (left, right)]
+    account = both({name: table.account for name, table in tables.items()})
+    in_memory = not (left.file or right.file)
+    if len(left) != len(right) or (in_memory and not np.array_equal(rows[0], rows[1])):
+        gone = [f"; left out {entry}" for entry in account.left_out]
+        raise ValueError(
+            f"{first} and {second} must have the same rows; got {len(left)} and {len(right)}"
+            + "".join(gone)
+        )
+    common_index(
+        {
+            name: index_of(data) if table.index is None else table.index
+            for (name, table), data in zip(tables.items(), given, strict=True)
+        }
+    )
+    shared = set(left.names) & set(right.names)
+    columns = []
+    for name, table in tables.items():
+        letter = "y" if name == "y" else "x"
+        for column in table.columns:
+            own = f"{letter}.{column.name}" if column.name in shared else column.name
+            columns.append(replace(column, name=own if table.named else letter + column.name))
+    if left.file == right.file:
+        return replace(left, columns=columns, named=True, account=account)
+    return Table(columns, account=account)

@@ -1,0 +1,229 @@
+"""Canonical correlations, their coefficients, and a test for each."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+import mpmath
+from flint import arb, arb_mat, fmpq_mat
+from gmpy2 import mpq
+from mpmath.libmp import dps_to_prec
+
+from ..data.account import listed
+from ..data.containers import Data
+from ..data.pairs import read_pair
+from ..data.selection import Names
+from ..numeric.convert import from_fmpq, is_list, to_mpmath
+from ..numeric.precision import precise, refine, target_bits, working
+from .criteria import LinearResult, wilks_test
+from .exports import Row
+from .pencil import Pencil, exact_matrix
+from .results import ASIDE_DIGITS, Results
+from .samples import Sample, read_sample, sample_of
+from .scatter import submatrix
+
+_CONSERVATIVE = (
+    "The test of a root is of whether it and all later ones are zero. After the first, its law is "
+    "the limit as the earlier correlations near 1, so the true p-value is no larger."
+)
+
+
+class _Sides(NamedTuple):
+    """Each set regressed on the other, and the slopes of x on y: a row for each variable of y."""
+
+    x: Pencil
+    y: Pencil
+    slopes: list[list[mpq]]
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class RootResult(LinearResult):
+    """The test that one canonical ``correlation``, and all smaller ones, are zero."""
+
+    correlation: mpmath.mpf
+
+    def _row(self) -> Row:
+        return super()._row() | {"correlation": self._figure(self.correlation)}
+
+    def _cells(self, digits: int, mixed: bool) -> dict[str, str]:
+        cells = super()._cells(digits, mixed)
+        del cells["partial η²"]
+        return {"correlation": self._text(self.correlation, digits)} | cells
+
+
+class CanonicalCorrelations(Results[RootResult]):
+    """The test of each root, counted from 1, with the correlations and their coefficients.
+
+    A column of coefficients makes a canonical variable of variance 1 from the raw variables. The
+    first coefficient of x that is not zero is positive, and so is each correlation.
+    """
+
+    def __init__(self, tests: Mapping[str, RootResult], sides: _Sides) -> None:
+        super().__init__("x and y have no further correlation", tests, key="root")
+        self._sides = sides
+
+    @property
+    def correlations(self) -> list[mpmath.mpf]:
+        """In falling order."""
+        return [result.correlation for result in self.values()]
+
+    @property
+    def x_coefficients(self) -> mpmath.matrix:
+        """A row for each variable of x, and a column for each root."""
+        return mpmath.matrix(self._coefficients[: self._sides.x.p])
+
+    @property
+    def y_coefficients(self) -> mpmath.matrix:
+        """The same for y."""
+        return mpmath.matrix(self._coefficients[self._sides.x.p :])
+
+    def record(self, digits: int) -> dict[str, object]:
+        """The fields for JSON, with numbers as text."""
+        text, p = self._first._text, self._sides.x.p
+        rows = [[text(value, digits) for value in row] for row in self._coefficients]
+        named = list(zip(self._first.variables, rows, strict=True))
+        return super().record(digits) | {
+            "correlations": [text(value, digits) for value in self.correlations],
+            "x_coefficients": dict(named[:p]),
+            "y_coefficients": dict(named[p:]),
+        }
+
+    def _tables(self, digits: int) -> list[tuple[str, list[list[str]]]]:
+        first, p = self._first, self._sides.x.p
+        rows = [
+            ["xy"[k >= p], name, *(first._text(x, min(digits, 2 * ASIDE_DIGITS)) for x in row)]
+            for k, (name, row) in enumerate(zip(first.variables, self._coefficients, strict=True))
+        ]
+        heading = ["set", "variable", *(f"root {name}" for name in self)]
+        return [*super()._tables(digits), ("Coefficients", [heading, *rows])]
+
+    @cached_property
+    def _coefficients(self) -> list[list[mpmath.mpf]]:
+        """Those of x above those of y. One that is too small to tell from zero is zero."""
+        target, count, n = dps_to_prec(self._first.dps), len(self), self._first.n
+        x, y, _ = self._sides
+
+        def compute(bits: int) -> list[arb]:
+            columns = []
+            for left, right in _pairs(self._sides):
+                own = [*_cleared(x, left, 2 * target), *_cleared(y, right, 2 * target)]
+                sign = -1 if next((c for c in own if c != 0), arb(0)) < 0 else 1
+                columns += [sign * arb(n - 1).sqrt() * c for c in own]
+            return columns
+
+        values = refine(compute, target)
+        size = len(values) // count
+        with working(target):
+            return [[to_mpmath(value, target) for value in values[k::size]] for k in range(size)]
+
+
+def canonical_correlation_test(
+    x: Data,
+    y: Data | Names,
+    *,
+    columns: Names = None,
+    n: int | None = None,
+    drop_missing: bool = False,
+    dps: int | None = None,
+) -> CanonicalCorrelations:
+    """The canonical correlations of two sets of variables, and a test for each.
+
+    ``y`` is a second table with the same rows, or names columns of x; ``columns`` chooses the
+    first set. With ``n``, x is a covariance or correlation matrix of both sets.
+
+    The test of root 1 is the exact test of independence. For the root after k others, the law
+    Wilks(p − k, q − k, n − 1 − q) gives a conservative p-value.
+
+    >>> x = [[1, 2], [2, 1], [3, 5], [4, 3], [5, 7], [6, 5], [7, 9]]
+    >>> y = [[4, 1], [3, 4], [8, 1], [9, 5], [9, 9], [12, 2], [15, 6]]
+    >>> result = canonical_correlation_test(x, y, dps=5)
+    >>> [mpmath.nstr(r, 4) for r in result.correlations], result[1].kind, result[2].kind
+    (['0.9854', '0.0952'], 'exact', 'conservative')
+    """
+    target = target_bits(dps)
+    sample, p = _read(x, y, columns, n, drop_missing)
+    q, total = sample.p - p, sample.checked_pooled()
+    names = [variable.name for variable in sample.variables]
+    note = f"x is {listed(names[:p])}; y is {listed(names[p:])}."
+    sample = replace(sample, account=sample.account.noting(note))
+    first, slopes = _regression(total, range(p), range(p, p + q), sample.n)
+    second, _ = _regression(total, range(p, p + q), range(p), sample.n)
+    smaller = first if p <= q else second
+
+    def test(k: int) -> RootResult:
+        def w(bits: int) -> arb:
+            return sum((root.log1p() for root in smaller.roots()[k:]), arb(0))
+
+        words = f"at most {k} correlation{'s are' if k > 1 else ' is'} not zero"
+        sizes = p - k, q - k, sample.n - 1 - q
+        result = wilks_test(words if k else "x and y are independent", sample, w, sizes, dps)
+        if k:
+            result = replace(result, exact=False, inexact_kind="conservative", remark=_CONSERVATIVE)
+        return RootResult(
+            **vars(result),
+            effect_size=precise(lambda bits: -(-w(bits) / (smaller.count - k)).expm1(), target),
+            pencil=first,
+            correlation=precise(lambda bits: _correlation(smaller.roots()[k]), target),
+        )
+
+    sides = _Sides(first, second, [list(map(from_fmpq, row)) for row in slopes.tolist()])
+    return CanonicalCorrelations({str(k + 1): test(k) for k in range(smaller.count)}, sides)
+
+
+def _read(
+    x: Data, y: Data | Names, columns: Names, n: int | None, drop_missing: bool
+) -> tuple[Sample, int]:
+    """Both sets, and the number of variables in the first."""
+    if y is None:
+        raise TypeError("y must be a table, or the names of columns of x; got None")
+    if n is None:
+        data, p = read_pair(x, y, columns, drop_missing)
+        return sample_of(data), p
+    if columns is None or is_list(n):
+        raise TypeError(
+            "with a covariance matrix, n is one number, and columns and y name the sets"
+        )
+    first, second = (
+        list(s) if isinstance(s, Iterable) and is_list(s) else [s] for s in (columns, y)
+    )
+    return read_sample(x, None, [*first, *second], n), len(first)
+
+
+def _regression(total: fmpq_mat, own: range, other: range, n: int) -> tuple[Pencil, fmpq_mat]:
+    cross = submatrix(total, other, own)
+    slopes = submatrix(total, other, other).solve(cross)
+    explained = cross.transpose() * slopes
+    error = submatrix(total, own, own) - explained
+    return Pencil(explained, error, len(other), n - 1 - len(other)), slopes
+
+
+def _correlation(root: arb) -> arb:
+    return (root / (1 + root)).sqrt()
+
+
+def _pairs(sides: _Sides) -> Iterator[tuple[arb_mat, arb_mat]]:
+    """For each root the weights of x and of y, with a sum of squares of 1.
+
+    Equal roots leave a choice, so the weights of y follow from those of x.
+    """
+    x, y, slopes = sides
+    roots = (x if x.p <= y.p else y).roots()
+    for _, equal in groupby(roots, arb.mid):
+        root, *others = equal
+        lefts = x.vectors(root, 1 + len(others))
+        if root == 0:
+            yield from zip(lefts, y.vectors(root, len(lefts)), strict=True)
+        else:
+            fitted = arb_mat(exact_matrix(slopes)) / _correlation(root)
+            yield from ((left, fitted * left) for left in lefts)
+
+
+def _cleared(side: Pencil, vector: arb_mat, bits: int) -> list[arb]:
+    """Its entries, with 0 for those that may be, and are below 2^−bits in standard units."""
+    total, least = side.e + side.h, arb(4) ** -bits
+    return [
+        arb(0) if value.contains(0) and value.rad() ** 2 * total[k, k] < least else value
+        for k, value in enumerate(vector.entries())
+    ]

@@ -1,0 +1,258 @@
+"""The four tests of a linear hypothesis, from its matrices H and E."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias, TypeVar, get_args
+
+import mpmath
+from flint import arb
+from gmpy2 import mpq
+from mpmath.libmp import dps_to_prec
+
+from ..approximations.f_ratios import UsualF, f_approximation
+from ..data.account import warn
+from ..laws.law import Law
+from ..numeric.convert import ball, midpoint, rounded, show
+from ..numeric.precision import PrecisionError, accuracy, precise, target_bits, unknown
+from ..statistics.hotelling_lawley import HotellingLawley
+from ..statistics.latent_roots import LatentRootLaw
+from ..statistics.pillai import Pillai
+from ..statistics.roy import Roy
+from ..statistics.wilks import Wilks
+from .exports import Row
+from .likelihood import Value, likelihood_ratio_test, neg_log, ratio, result_on
+from .pencil import Pencil, rounded_matrix
+from .results import Result, Results, Usual
+from .samples import Sample
+
+Statistic: TypeAlias = Literal["wilks", "pillai", "hotelling-lawley", "roy"]
+STATISTICS: tuple[str, ...] = get_args(Statistic)
+
+_TOO_COSTLY = (
+    "Where a bound is shown, the exact p-value would take too long to compute. The bound is proven."
+)
+_ROY = "Roy's statistic is θ = λ / (1 + λ). Its F gives only a lower bound on the p-value."
+
+Found = TypeVar("Found")
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class LinearResult(Result):
+    """The test of a linear hypothesis, with its matrices, their roots and an effect size."""
+
+    #: Partial η²: 1 − Λ^(1/s), V / s, U / (s + U) or θ, where s is the number of roots.
+    effect_size: mpmath.mpf
+    pencil: Pencil = field(compare=False)
+
+    @property
+    def H(self) -> mpmath.matrix:
+        """The sums of squares and products of the hypothesis."""
+        return rounded_matrix(self.pencil.h, dps_to_prec(self.dps))
+
+    @property
+    def E(self) -> mpmath.matrix:
+        """Those of the error."""
+        return rounded_matrix(self.pencil.e, dps_to_prec(self.dps))
+
+    @property
+    def roots(self) -> list[mpmath.mpf]:
+        """The min(p, df_hypothesis) largest eigenvalues λ of HE⁻¹, in falling order."""
+        pencil, target = self.pencil, dps_to_prec(self.dps)
+        return [precise(_root(pencil, k), target) for k in range(pencil.count)]
+
+    def record(self, digits: int) -> dict[str, object]:
+        def texts(values: Iterable[mpmath.mpf]) -> list[str]:
+            return [self._text(value, digits) for value in values]
+
+        return super().record(digits) | {
+            "roots": texts(self.roots),
+            "H": list(map(texts, self.H.tolist())),
+            "E": list(map(texts, self.E.tolist())),
+        }
+
+    def _row(self) -> Row:
+        return super()._row() | {"effect_size": self._figure(self.effect_size)}
+
+    def _lines(self, digits: int) -> list[list[str]]:
+        size = self._aside(self.effect_size, digits)
+        return [*super()._lines(digits), ["Effect size", f"partial η² = {size}"]]
+
+    def _cells(self, digits: int, mixed: bool) -> dict[str, str]:
+        return super()._cells(digits, mixed) | {"partial η²": self._aside(self.effect_size, digits)}
+
+
+class _Criterion(NamedTuple):
+    """A statistic of the roots λ, and the share of the variation that it stands for."""
+
+    symbol: str
+    law: type[LatentRootLaw]
+    value: Callable[[Sequence[arb]], arb]
+    effect: Callable[[arb, int], arb]
+
+
+_OF_ROOTS = {
+    "pillai": _Criterion(
+        "V", Pillai, lambda roots: sum((r / (1 + r) for r in roots), arb(0)), lambda v, s: v / s
+    ),
+    "hotelling-lawley": _Criterion(
+        "U", HotellingLawley, lambda roots: sum(roots, arb(0)), lambda u, s: u / (s + u)
+    ),
+    "roy": _Criterion("θ", Roy, lambda roots: roots[0] / (1 + roots[0]), lambda theta, s: theta),
+}
+
+
+def read_statistic(given: object) -> str:
+    """One of `STATISTICS`, or "all". Case does not matter, nor which dash is written."""
+    name = str(given).lower().replace("_", "-").replace("–", "-")
+    if name not in (*STATISTICS, "all"):
+        raise ValueError(
+            f"statistic must be one of {', '.join(STATISTICS)} or all; got {show(given)}"
+        )
+    return name
+
+
+class LinearTests:
+    """One hypothesis, and its test by each statistic."""
+
+    def __init__(self, hypothesis: str, sample: Sample, pencil: Pencil, dps: int | None) -> None:
+        self._hypothesis, self._sample, self._pencil, self._dps = hypothesis, sample, pencil, dps
+        self._sizes = pencil.p, pencil.df_hypothesis, pencil.df_error
+        self._target = target_bits(dps)
+
+    def by(self, statistic: str) -> LinearResult | Results[LinearResult]:
+        if statistic != "all":
+            return self._single(statistic)
+        return Results(self._hypothesis, *attempted(STATISTICS, self._single), key="test")
+
+    @cached_property
+    def wilks(self) -> LinearResult:
+        pencil = self._pencil
+        w = neg_log(ratio(pencil.e, pencil.e + pencil.h))
+        result = wilks_test(self._hypothesis, self._sample, w, self._sizes, self._dps)
+        size = precise(lambda bits: -(-w(bits) / pencil.count).expm1(), self._target)
+        return LinearResult(**vars(result), effect_size=size, pencil=pencil)
+
+    def _single(self, name: str) -> LinearResult:
+        if name == "wilks":
+            return self.wilks
+        criterion, pencil, target = _OF_ROOTS[name], self._pencil, self._target
+        law = criterion.law(*self._sizes)
+
+        def value(bits: int) -> arb:
+            return criterion.value(pencil.roots())
+
+        if pencil.count == 1:  # All four are the same F test.
+            pvalue, is_bound = self.wilks.pvalue, False
+            usual, approximate = self.wilks.usual, pvalue
+        else:
+            pvalue, is_bound = _pvalue_or_bound(law, value, target)
+            usual, approximate = _usual_f(law, value, target)
+        head = self._sample, self._hypothesis, criterion.symbol, precise(value, target)
+        result = replace(
+            result_on(*head, pvalue, law, "the usual F", approximate, target),
+            test=name,
+            usual=usual,
+            remark=" ".join(
+                [_TOO_COSTLY] * is_bound + [_ROY] * (name == "roy" and pencil.count > 1)
+            ),
+        )
+        if is_bound:
+            result = replace(result, exact=False, inexact_kind="bound")
+        size = precise(lambda bits: criterion.effect(value(bits), pencil.count), target)
+        return LinearResult(**vars(result), effect_size=size, pencil=pencil)
+
+
+def wilks_test(
+    hypothesis: str, sample: Sample, w: Value, sizes: tuple[int, int, int], dps: int | None
+) -> Result:
+    """With the F of Rao (1951), for which Λ^(1/t) is about a Beta variable."""
+    p, h, e = sizes
+    target = target_bits(dps)
+    square = mpq(p * p * h * h - 4, p * p + h * h - 5) if p * h > 2 else mpq(1)
+
+    def df(bits: int) -> arb:
+        return arb(2 * e + h - p - 1) / 2 * ball(square).sqrt() - arb(p * h - 2) / 2
+
+    def f(bits: int) -> arb:
+        return (w(bits) / ball(square).sqrt()).expm1() * df(bits) / (p * h)
+
+    below = precise(df, target + 64)  # so that no other number passes for a whole one
+    whole = mpmath.isint(below)
+    usual = Usual(precise(f, target), (p * h, int(below) if whole else precise(df, target)))
+    result = likelihood_ratio_test(hypothesis, sample, w, Wilks(*sizes), "rao", dps)
+    return replace(result, test="wilks", usual=usual)
+
+
+def attempted(
+    names: Iterable[str], test: Callable[[str], Found], strict: bool = True
+) -> tuple[dict[str, Found], dict[str, str]]:
+    """The tests that can be made, and the reasons against the others, which are also warnings.
+
+    If none can be made, a ``strict`` call raises the first reason.
+    """
+    found, errors = {}, dict[str, Exception]()
+    for name in names:
+        try:
+            found[name] = test(name)
+        except (ValueError, PrecisionError) as error:
+            errors[name] = error
+    if strict and not found:
+        raise next(iter(errors.values()))
+    reasons = {name: str(error) for name, error in errors.items()}
+    for reason in dict.fromkeys(reasons.values()):
+        warn(f"not tested: {reason}")
+    return found, reasons
+
+
+def degrees(df: mpq, target: int) -> int | mpmath.mpf:
+    return int(df) if df.denominator == 1 else rounded(df, target)
+
+
+def _root(pencil: Pencil, k: int) -> Value:
+    return lambda bits: pencil.roots()[k]
+
+
+def _pvalue_or_bound(law: Law, value: Value, target: int) -> tuple[mpmath.mpf, bool]:
+    try:
+        return _upper_tail(law, value, target), False
+    except PrecisionError as error:
+        if error.upper_bound is None or error.upper_bound >= 1:
+            raise
+        return error.upper_bound, True
+
+
+def _upper_tail(law: Law, value: Value, target: int) -> mpmath.mpf:
+    """It lies between those at the two ends of the statistic's ball."""
+    anatomy = law.anatomy
+
+    def compute(bits: int) -> arb:
+        if (x := value(bits)) == 0:
+            return arb(1)
+        if accuracy(x) < bits:
+            return unknown()
+        ends = midpoint(x.lower()), midpoint(x.upper())
+        if ends[1] >= anatomy.support[1]:
+            return unknown()
+        curve = anatomy.curve("auto", bits)
+        larger, smaller = (anatomy.tail(curve, end, True, bits) for end in ends)
+        return larger.union(smaller)
+
+    return precise(compute, target)
+
+
+def _usual_f(
+    law: LatentRootLaw, value: Value, target: int
+) -> tuple[Usual, mpmath.mpf] | tuple[None, None]:
+    """The F that R prints, and its p-value."""
+    try:
+        a, b, factor = UsualF().fit(law)
+    except ValueError:  # It would have no degrees of freedom below.
+        return None, None
+
+    def f(bits: int) -> arb:
+        x = value(bits) / ball(factor)
+        return (x if isinstance(law, HotellingLawley) else x / (1 - x)) * ball(b / a)
+
+    usual = Usual(precise(f, target), (degrees(2 * a, target), degrees(2 * b, target)))
+    return usual, _upper_tail(f_approximation(law, "f"), value, target)

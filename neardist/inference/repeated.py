@@ -1,0 +1,249 @@
+"""Repeated measures: each term between subjects, crossed with each term within them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, cached_property, reduce
+from itertools import combinations as subsets
+from typing import Literal, TypedDict, Unpack, overload
+
+import numpy as np
+from flint import fmpq_mat
+
+from ..data.containers import Data
+from ..data.selection import Names
+from ..data.subjects import Within, read_measures
+from ..numeric.convert import show
+from .criteria import LinearResult, LinearTests, Statistic, attempted, read_statistic
+from .exports import Row
+from .linear_model import LinearModel
+from .pencil import Pencil, exact_matrix
+from .rank import require_full_rank
+from .responses import combinations, differences
+from .results import Entry, Result, Results, aligned
+from .structure import mauchly_test
+from .terms import INTERCEPT, Terms, no_effect, read_type
+from .univariate import UnivariateResult, UnivariateTests
+
+
+class RepeatedMeasures(Results[Entry]):
+    """The multivariate test of each term, by the term's name; and the other tests of each.
+
+    Mauchly's test and the two corrections are for terms with more than one within contrast.
+    """
+
+    #: Mauchly's exact test of the sphericity of the term's contrasts.
+    mauchly: Results[Result]
+    #: The F test that assumes sphericity.
+    univariate: Results[UnivariateResult]
+    #: The corrected F tests, each with its ``epsilon``.
+    greenhouse_geisser: Results[UnivariateResult]
+    huynh_feldt: Results[UnivariateResult]
+
+    def record(self, digits: int) -> dict[str, object]:
+        """The fields for JSON, with numbers as text."""
+        parts = {
+            name: {"terms": {k: r.record(digits) for k, r in part.items()}, "refused": part.refused}
+            for name, part in self._parts().items()
+        }
+        return super().record(digits) | parts
+
+    def _parts(self) -> dict[str, Results[Result]]:
+        names = "mauchly", "univariate", "greenhouse_geisser", "huynh_feldt"
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def _first(self) -> Result:
+        return next(result for part in (self, self.univariate) for _, result in part._leaves())
+
+    def _rows(self) -> list[Row]:
+        return super()._rows() + [
+            row | {"test": name.replace("_", "-")}
+            for name, part in self._parts().items()
+            for row in part._rows()
+        ]
+
+    def _remarks(self) -> list[str]:
+        return super()._remarks() + [r for part in self._parts().values() for r in part._remarks()]
+
+    def _tables(self, digits: int) -> list[tuple[str, list[list[str]]]]:
+        tables = [("Multivariate tests", rows) for _, rows in super()._tables(digits)]
+        tables += [
+            ("Mauchly's test of sphericity", rows) for _, rows in self.mauchly._tables(digits)
+        ]
+        rows = [
+            {"term": term, "test": part[term].test} | part[term]._cells(digits, True)
+            for term in self.univariate
+            for part in (self.univariate, self.greenhouse_geisser, self.huynh_feldt)
+            if term in part
+        ]
+        return tables + [("Univariate tests", aligned(rows))] * bool(rows)
+
+
+class _Options(TypedDict, total=False):
+    subject: Names
+    ss_type: int
+    drop_missing: bool
+    dps: int | None
+
+
+# fmt: off
+@overload
+def repeated_measures_test(data: Data, formula: str, within: Within, *,
+                           statistic: Statistic = "wilks", **options: Unpack[_Options]
+                           ) -> RepeatedMeasures[LinearResult]: ...
+@overload
+def repeated_measures_test(data: Data, formula: str, within: Within, *,
+                           statistic: Literal["all"], **options: Unpack[_Options]
+                           ) -> RepeatedMeasures[Results[LinearResult]]: ...
+@overload
+def repeated_measures_test(data: Data, formula: str, within: Within, *,
+                           statistic: str, **options: Unpack[_Options]
+                           ) -> RepeatedMeasures[LinearResult | Results[LinearResult]]: ...
+# fmt: on
+def repeated_measures_test(
+    data: Data,
+    formula: str,
+    within: Within,
+    *,
+    subject: Names = None,
+    statistic: str = "wilks",
+    ss_type: int = 2,
+    drop_missing: bool = False,
+    dps: int | None = None,
+) -> RepeatedMeasures[LinearResult | Results[LinearResult]]:
+    """Test each term of a design in which every subject is measured several times.
+
+    The right side of ``formula`` has what differs between subjects, or is 1. In wide data, its left
+    side lists the responses, by default all other columns of numbers, and ``within`` has each
+    factor's number of levels; the last factor varies fastest across the responses. In long data
+    there is one response, and ``within`` and ``subject`` name columns. ``statistic`` and
+    ``ss_type`` are as in `manova_test`.
+
+    >>> wide = {"t1": [3, 1, 4, 1, 5], "t2": [9, 2, 6, 5, 3], "t3": [5, 8, 9, 7, 9]}
+    >>> result = repeated_measures_test(wide, "t1 + t2 + t3 ~ 1", within={"time": 3})
+    >>> result["time"].law, result.mauchly["time"].law
+    (Wilks(p=2, df_hypothesis=1, df_error=4), Sphericity(p=2, n=5))
+    >>> print(result.greenhouse_geisser["time"].epsilon)
+    0.629466292736186
+    """
+    kind, statistic = read_type(ss_type), read_statistic(statistic)
+    model, factors = read_measures(data, formula, within, subject, drop_missing)
+    if not model.intercept:
+        raise ValueError(f"formula must have an intercept; got {show(formula)}")
+    design = _Design(LinearModel(model), factors, kind, dps)
+    several = [name for name, (_, inner) in design.terms.items() if inner.size > 1]
+    univariate = cache(design.univariate)
+
+    def table(words: str, names: list[str], test: Callable[[str], Entry]) -> Results[Entry]:
+        return Results(words, *attempted(names, test, strict=False))
+
+    words, names = f"a term has no effect ({design.between.squares})", list(design.terms)
+    plain = Results(words, *attempted(names, lambda name: univariate(name).uncorrected))
+    found = attempted(names, lambda name: design.multivariate(name).by(statistic), strict=False)
+    result = RepeatedMeasures(words, *found)
+    result.univariate = plain
+    result.mauchly = table("a term's contrasts are spherical", several, design.mauchly)
+    result.greenhouse_geisser = table(words, several, lambda k: univariate(k).greenhouse_geisser())
+    result.huynh_feldt = table(words, several, lambda k: univariate(k).huynh_feldt())
+    return result
+
+
+class _Inner:
+    """A term within subjects: its contrasts of the responses, and their error matrix."""
+
+    def __init__(
+        self, fitted: LinearModel, factors: Mapping[str, int], own: tuple[str, ...]
+    ) -> None:
+        self.name, self._fitted = ":".join(own), fitted
+        parts = [differences(n) if name in own else [[1] * n] for name, n in factors.items()]
+        rows = reduce(np.kron, map(np.array, parts)).tolist()
+        self.size = len(rows)
+        names = [f"contrast {k + 1} of {self.name}" if own else "sum" for k in range(self.size)]
+        self.responses = combinations(rows, names, fitted.sample.variables)
+        self.metric = exact_matrix(rows) * exact_matrix(rows).transpose()
+        self.error = self.responses.of(fitted.error)
+
+    @cached_property
+    def regular_error(self) -> fmpq_mat:
+        n, df = self._fitted.sample.n, self._fitted.df_error
+        tests = f"the multivariate tests and Mauchly's test of {show(self.name)}"
+        if df < self.size:
+            raise ValueError(
+                f"too few subjects for {tests}: its {self.size} contrasts need "
+                f"{n - df + self.size}; got {n}"
+            )
+        try:
+            require_full_rank(self.error, self.responses.variables, df)
+        except ValueError as error:
+            if self.size == 1:
+                raise self._constant() from error
+            raise ValueError(
+                f"{tests} are undefined, since a contrast of its levels is the same for all "
+                "subjects once the model is fitted"
+            ) from error
+        return self.error
+
+    def require_variation(self) -> None:
+        for k, variable in enumerate(self.responses.variables):
+            with suppress(ValueError):
+                return require_full_rank(fmpq_mat([[self.error[k, k]]]), [variable], 1)
+        raise self._constant()
+
+    def _constant(self) -> ValueError:
+        what = f"effect of {show(self.name)}" if self.name else "sum of the responses"
+        return ValueError(f"the {what} is the same for all subjects once the model is fitted")
+
+
+class _Design:
+    """Every term, as one between subjects and one within them."""
+
+    def __init__(
+        self, fitted: LinearModel, factors: Mapping[str, int], ss_type: int, dps: int | None
+    ) -> None:
+        self.between, self._df, self._dps = Terms(fitted, ss_type), fitted.df_error, dps
+        if not fitted.df_error:
+            n = fitted.sample.n
+            raise ValueError(f"too few subjects: a model of {n} means needs {n + 1}; got {n}")
+        notes = self.between.notes()
+        self._sample = replace(fitted.sample, account=fitted.sample.account.noting(*notes))
+        inner = [_Inner(fitted, factors, own) for own in _subsets(list(factors))]
+        self.terms = {
+            _name(outer, own.name): (outer, own) for own in inner for outer in self.between.named
+        }
+        self._effect = cache(lambda outer: self.between.hypothesis([outer]))
+        self._sphericity = cache(self._mauchly)
+
+    def multivariate(self, name: str) -> LinearTests:
+        (df, h), inner = self._matrix(name), self.terms[name][1]
+        pencil = Pencil(h, inner.regular_error, df, self._df)
+        return LinearTests(no_effect([name]), self._sample, pencil, self._dps)
+
+    def univariate(self, name: str) -> UnivariateTests:
+        (df, h), inner = self._matrix(name), self.terms[name][1]
+        inner.require_variation()
+        return UnivariateTests(
+            no_effect([name]), self._sample, h, inner.error, inner.metric, df, self._df, self._dps
+        )
+
+    def mauchly(self, name: str) -> Result:
+        return self._sphericity(self.terms[name][1])
+
+    def _mauchly(self, inner: _Inner) -> Result:
+        words = f"the contrasts of {inner.name} are spherical"
+        matrices = inner.regular_error, inner.metric
+        result = mauchly_test(words, self._sample, *matrices, self._df, self._dps)
+        return replace(result, test="mauchly")
+
+    def _matrix(self, name: str) -> tuple[int, fmpq_mat]:
+        outer, inner = self.terms[name]
+        df, matrix = self._effect(outer)
+        return df, inner.responses.of(matrix)
+
+
+def _subsets(names: list[str]) -> Iterator[tuple[str, ...]]:
+    return (own for size in range(len(names) + 1) for own in subsets(names, size))
+
+
+def _name(outer: str, inner: str) -> str:
+    return outer if not inner else inner if outer == INTERCEPT else f"{outer}:{inner}"

@@ -1,0 +1,132 @@
+"""The F tests of repeated measures, which need sphericity or a correction for its lack."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import mpmath
+from flint import fmpq, fmpq_mat
+from gmpy2 import mpq
+
+from ..laws.ratio import GeneralizedF
+from ..numeric.convert import from_fmpq, rounded
+from ..numeric.precision import target_bits
+from .criteria import degrees
+from .exports import Row
+from .likelihood import result_on
+from .results import Result, Usual
+from .samples import Sample
+
+_SPHERICAL = (
+    "The uncorrected F test of a within term with several contrasts is exact only if they are "
+    "spherical. Its corrections estimate ε, so they are approximate too."
+)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class UnivariateResult(Result):
+    """An F test of repeated measures, with its degrees of freedom multiplied by ``epsilon``."""
+
+    epsilon: mpmath.mpf
+    #: Partial η²: the term's sum of squares over that and the error's.
+    effect_size: mpmath.mpf
+
+    def _row(self) -> Row:
+        own = {"epsilon": self.epsilon, "effect_size": self.effect_size}
+        return super()._row() | {name: self._figure(value) for name, value in own.items()}
+
+    def _lines(self, digits: int) -> list[list[str]]:
+        lines = [line for line in super()._lines(digits) if line[0] != "Law"]
+        size = self._aside(self.effect_size, digits)
+        return [
+            *lines,
+            ["ε", self._text(self.epsilon, digits)],
+            ["Effect size", f"partial η² = {size}"],
+        ]
+
+    def _cells(self, digits: int, mixed: bool) -> dict[str, str]:
+        return {
+            "F": self._text(self.statistic, digits),
+            "ε": self._aside(self.epsilon, digits),
+            "df": self._usual_df(digits),
+            "p-value": self._text(self.pvalue, digits),
+            "kind": self.kind,
+            "partial η²": self._aside(self.effect_size, digits),
+        }
+
+
+@dataclass(frozen=True)
+class UnivariateTests:
+    """From H and E in any basis of the contrasts, whose own sums of products are ``metric``."""
+
+    hypothesis: str
+    sample: Sample
+    h: fmpq_mat
+    e: fmpq_mat
+    metric: fmpq_mat
+    df_hypothesis: int
+    df_error: int
+    dps: int | None
+
+    @cached_property
+    def uncorrected(self) -> UnivariateResult:
+        return self._test("univariate", mpq(1))
+
+    def greenhouse_geisser(self) -> UnivariateResult:
+        """Greenhouse and Geisser (1959): Box's ε of the sample."""
+        return self._corrected("greenhouse-geisser", self._box / self.e.nrows())
+
+    def huynh_feldt(self) -> UnivariateResult:
+        """Huynh and Feldt (1976), with Lecoutre's (1991) correction for groups; at most 1."""
+        e, box = self.df_error, self._box
+        if e < 2:
+            raise ValueError(
+                "the Huynh–Feldt ε needs at least 2 degrees of freedom for error; got 1"
+            )
+        above, below = (e + 1) * box - 2, self.e.nrows() * (e - box)
+        return self._corrected("huynh-feldt", above / below if above < below else mpq(1))
+
+    @cached_property
+    def _error(self) -> fmpq_mat:
+        """This has the eigenvalues that E has for orthonormal contrasts."""
+        return self.metric.solve(self.e)
+
+    @cached_property
+    def _box(self) -> mpq:
+        return _trace(self._error) ** 2 / _trace(self._error * self._error)
+
+    def _corrected(self, name: str, epsilon: mpq) -> UnivariateResult:
+        return replace(self._test(name, epsilon), approximate_pvalue=self.uncorrected.pvalue)
+
+    def _test(self, name: str, epsilon: mpq) -> UnivariateResult:
+        target, d = target_bits(self.dps), self.e.nrows()
+        effect, error = _trace(self.metric.solve(self.h)), _trace(self._error)
+        f = effect * self.df_error / (error * self.df_hypothesis)
+        above, below = (epsilon * d * df for df in (self.df_hypothesis, self.df_error))
+        law = GeneralizedF([1 / above], [above], [1 / below], [below])
+        value, pvalue = rounded(f, target), law.sf(f, dps=self.dps)
+        result = replace(
+            result_on(
+                self.sample,
+                self.hypothesis,
+                "F",
+                value,
+                pvalue,
+                law,
+                "the uncorrected F",
+                pvalue,
+                target,
+            ),
+            test=name,
+            usual=Usual(value, (degrees(above, target), degrees(below, target))),
+            exact=d == 1,
+            remark=_SPHERICAL * (d > 1),
+        )
+        return UnivariateResult(
+            **vars(result),
+            epsilon=rounded(epsilon, target),
+            effect_size=rounded(effect / (effect + error), target),
+        )
+
+
+def _trace(matrix: fmpq_mat) -> mpq:
+    return from_fmpq(sum((matrix[k, k] for k in range(matrix.nrows())), fmpq(0)))
