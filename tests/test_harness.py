@@ -47,6 +47,8 @@ LAWS = [
     nd.Pillai(3, 2, 7),
     nd.HotellingLawley(2, 3, 40),
     nd.Roy(2, 3, 9, field="complex"),
+    nd.HotellingLawley(3, 1, 30),
+    nd.asymptotic(nd.Pillai(3, 2, 7), "f"),
     nd.BoxM(2, [5, 8, 11]),
     nd.EqualPopulations(2, [6, 9]),
     nd.KnownCovariance(3, 7),

@@ -113,6 +113,10 @@ class Anatomy(ABC):
         """The inverse of one tail, for a probability in (0, 1/2]."""
         return roots.quantile(curve, probability, upper, bits)
 
+    def bulk(self, bits: int) -> tuple[Point, Point] | None:
+        """Points beyond which each tail is below 2^−bits, for a law whose far tails are costly."""
+        return None
+
     def exact_density(self, x: mpq) -> mpq | None:
         """The density as a fraction, where that is within easy reach."""
         return None

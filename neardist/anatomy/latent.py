@@ -20,7 +20,7 @@ from . import notation
 from .base import Anatomy, CharacteristicFunction, Point
 from .exponential import Exponential
 from .multiple import Multiple
-from .ratio import Ratio
+from .odds import BetaOdds
 from .transformed import Exact
 
 if TYPE_CHECKING:
@@ -31,11 +31,6 @@ def scaled_beta(a: mpq, b: mpq, factor: mpq) -> Anatomy:
     """A multiple of a Beta variable θ."""
     betas = [Beta(a, b)]
     return Multiple(factor, Exponential(Exact(Product.of_betas(betas), lambda: betas)))
-
-
-def scaled_odds(a: mpq, b: mpq, factor: mpq) -> Anatomy:
-    """A multiple of its odds θ / (1 − θ), and so of an F variable."""
-    return Ratio(Exact(Product.of_gamma(a, 1 / factor)), Exact(Product.of_gamma(b, mpq(1))))
 
 
 class OfRoots(Anatomy):
@@ -85,6 +80,10 @@ class OfRoots(Anatomy):
     def quantile(self, curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
         return _own(curve).quantile(probability, upper, bits)
 
+    def bulk(self, bits: int) -> tuple[Point, Point]:
+        curve = self.curve("auto", bits)
+        return curve.edge(False, bits), curve.edge(True, bits)
+
     def moment(self, order: mpq, bits: int) -> arb:
         return moments.moment(self.curve("auto", bits), order, bits)
 
@@ -113,7 +112,7 @@ class TraceOfOdds(OfRoots):
 
     @staticmethod
     def beta(a: mpq, b: mpq, factor: mpq) -> Anatomy:
-        return scaled_odds(a, b, factor)
+        return BetaOdds(a, b, factor)
 
     def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
         exponent = self.ensemble.exponent(0)

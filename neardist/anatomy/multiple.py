@@ -45,6 +45,10 @@ class Multiple(Anatomy):
     def quantile(self, curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
         return ball(self.factor) * self.inner.quantile(_inner(curve), probability, upper, bits)
 
+    def bulk(self, bits: int) -> tuple[Point, Point] | None:
+        ends = self.inner.bulk(bits)
+        return ends and (ends[0] * self.factor, ends[1] * self.factor)
+
     def moment(self, order: mpq, bits: int) -> arb:
         return _times(self.inner.moment(order, bits), ball(self.factor) ** ball(order))
 

@@ -25,6 +25,10 @@ from .wide import Wide
 #: The precision of the exact values that are interpolated.
 _BITS = target_bits(18)
 _TINY = np.finfo(float).tiny
+#: Where a tail is below 2 to minus this, it underflows. So does the density, unless x is tiny.
+_UNDERFLOW_BITS, _NOT_TINY = 1250, 2.0**-64
+#: Where far tails are costly, a node goes deeper than this only if a point asked for does.
+_BODY_BITS = 64
 
 Function = Callable[[Functions, Point, int], arb]
 
@@ -36,16 +40,18 @@ class DoublePrecision:
         # All cells share one curve, as the points of a list do.
         self._own, self._of_w = Functions(anatomy), Functions(anatomy.w)
         self._unit = anatomy.w is not anatomy
+        self._top = float(anatomy.support[1])
+        self._nonzero, self._wanted = (_bulk(anatomy, b) for b in (_UNDERFLOW_BITS, _BODY_BITS))
         self._odds = {side: Interpolant(partial(self._exact_odds, side)) for side in (-1, 1)}
         spikes = cache(partial(_spikes, anatomy.w))
         self._density = {s: Interpolant(partial(self._exact_density, s), spikes) for s in (-1, 1)}
         self._inverse = {side: Interpolant(partial(self._exact_inverse, side)) for side in (-1, 1)}
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
-        return self._mended(_logistic(self._log_odds(x)), x, Functions.cdf)
+        return self._padded(x, (0, 1), lambda x: _logistic(self._log_odds(x)), Functions.cdf)
 
     def sf(self, x: np.ndarray) -> np.ndarray:
-        return self._mended(_logistic(-self._log_odds(x)), x, Functions.sf)
+        return self._padded(x, (1, 0), lambda x: _logistic(-self._log_odds(x)), Functions.sf)
 
     def logcdf(self, x: np.ndarray) -> np.ndarray:
         return self._mended(_log_logistic(self._log_odds(x)), x, Functions.logcdf)
@@ -55,7 +61,9 @@ class DoublePrecision:
 
     def pdf(self, x: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
-            return self._mended(np.exp(self._at(self._density, x)), x, Functions.pdf)
+            return self._padded(
+                x, (0, 0), lambda x: np.exp(self._at(self._density, x)), Functions.pdf
+            )
 
     def logpdf(self, x: np.ndarray) -> np.ndarray:
         return self._mended(self._at(self._density, x), x, Functions.logpdf)
@@ -86,6 +94,20 @@ class DoublePrecision:
         with np.errstate(divide="ignore"):
             return np.log(lower) - np.log(upper)
 
+    def _padded(
+        self, x: np.ndarray, limits: tuple[int, int], fast: Callable, function: Function
+    ) -> np.ndarray:
+        """A function where a double can tell it from its limits, and those limits beyond."""
+        low, high = self._nonzero
+        inside = (x <= high) & ((x >= low) | (low < _NOT_TINY))
+        values = np.where(x > high, *map(float, limits[::-1]))
+        values[inside] = self._mended(fast(x[inside]), x[inside], function)
+        return values
+
+    def _unwanted(self, side: int, points: Sequence[mpq]) -> bool:
+        """Whether these nodes reach too far, so that their cell is better halved."""
+        return not all(self._wanted[0] <= side * x <= self._wanted[1] for x in points)
+
     def _log_odds(self, x: np.ndarray) -> np.ndarray:
         return self._at(self._odds, x) * (-1 if self._unit else 1)
 
@@ -94,6 +116,11 @@ class DoublePrecision:
         if self._unit:  # Far in a tail, a double's rounding of W would already cost digits.
             with np.errstate(divide="ignore"):
                 points = -np.log(points.astype(np.longdouble))
+        low, high = self._wanted
+        self._wanted = (
+            float(np.fmin.reduce(points, initial=low)),
+            float(np.fmax.reduce(points, initial=high)),
+        )
         return _by_sign(tables, points, shift=0).reshape(np.shape(x))
 
     def _quantile(self, probability: np.ndarray, sign: int, function: Function) -> np.ndarray:
@@ -101,12 +128,17 @@ class DoublePrecision:
         with np.errstate(over="ignore"):
             logarithm = _by_sign(self._inverse, odds, shift=1)
             values = np.where(odds < self._odds_at_zero, -1, 1) * np.exp(logarithm)
+        values = np.minimum(values, self._top)
         return self._mended(values.reshape(np.shape(probability)), probability, function)
 
     def _exact_odds(self, side: int, points: Sequence[mpq]) -> list[arb]:
+        if self._unwanted(side, points):
+            return [arb.nan()] * len(points)
         return _logs(_exact(self._of_w, _odds, [side * x for x in points]))
 
     def _exact_density(self, side: int, points: Sequence[mpq]) -> list[arb]:
+        if self._unwanted(side, points):
+            return [arb.nan()] * len(points)
         logs = _logs(_exact(self._of_w, Functions.pdf, [side * x for x in points]))
         with working(128):
             return (
@@ -138,6 +170,15 @@ class DoublePrecision:
 
 def _exact(functions: Functions, function: Function, points: Sequence[mpq]) -> list[mpmath.mpf]:
     return each(partial(function, functions), points, "x", _BITS)
+
+
+def _bulk(anatomy: Anatomy, bits: int) -> tuple[float, float]:
+    with working(ample(_BITS)):
+        ends = anatomy.bulk(bits)
+        if ends is None:
+            return -np.inf, np.inf
+        low, high = (float(ball(end)) for end in ends)
+    return np.nextafter(low, 0), np.nextafter(high, np.inf)
 
 
 def _spikes(anatomy: Anatomy) -> list[tuple[mpq, mpq]]:

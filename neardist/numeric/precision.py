@@ -42,8 +42,8 @@ class PrecisionError(ArithmeticError):
     >>> try:
     ...     nd.Pillai(10, 10, 10**9).sf("0.0002")
     ... except PrecisionError as error:
-    ...     print(mpmath.nstr(error.upper_bound, 2))
-    7.7e-43244
+    ...     print(0 < error.upper_bound < mpmath.mpf("1e-43000"))
+    True
     """
 
     upper_bound: mpmath.mpf | None = None

@@ -135,6 +135,15 @@ class RootCurve(ABC):
         ensemble = self.ensemble if upper else self.ensemble.mirrored()
         return ensemble.chernoff(self._least_neg_log(x, upper))
 
+    def edge(self, upper: bool, bits: int) -> mpq:
+        """A point beyond which `bound` shows a tail to be below 2^−bits."""
+        level = probability = arb(2) ** -bits
+        while True:
+            x = self.statistic(midpoint(self.outline.odds_at(probability, upper)))
+            if self.bound(x, upper) < level:
+                return x
+            probability **= 1.25
+
     def tails(self, x: mpq, bits: int) -> Tails:
         """Both tails and the density to ``bits``, by the quickest route, or a `PrecisionError`."""
         depth, routes, spent = self.depth(x), list(self._routes), 0.0

@@ -118,10 +118,9 @@ class Ensemble:
     def chernoff(self, w: arb) -> arb:
         """A proven bound on P(W ≥ w), for W = −Σ log(1 − θ): E e^(sW) / e^(sw) at a good s."""
         with working(64 + self._guard_bits):
-            # e^(sW) turns b into b − s. The mean of W is then about exponent(0) / (b − s + 1).
-            room = midpoint(ball(self.exponent(0)) / w)
-            spread = (self.m - 1) * self.g + self.exponent(0) / (2 * self.m)
-            room = max(room - spread, midpoint(1 / w))
+            # e^(sW) turns b + 1 into `room`, and the mean of W into about w.
+            share = ball(self.exponent(0) / self.m) / (w / self.m).expm1()
+            room = midpoint((share - ball((self.m - 1) * self.g)).max(1 / w))
             if room >= self.b + 1:
                 return arb(1)
             log = replace(self, b=room - 1).log_selberg() - self.log_selberg()
