@@ -9,6 +9,7 @@ import sys
 import approximations
 import exact_laws
 import large_data
+import latent_roots
 import mpmath
 import noncentral
 import tables_and_data
@@ -26,6 +27,7 @@ SECTIONS = {
         exact_laws.memory,
         approximations.near_exact,
         approximations.proofs,
+        latent_roots.roots,
         noncentral.power,
         tables_and_data.tables,
         tables_and_data.manova,
