@@ -273,6 +273,13 @@ def test_a_row_that_may_be_a_comment_is_refused_until_it_is_settled(manova):
     assert result(manova(lines, "--hash-rows", "drop"))["n"] == 8
 
 
+@pytest.mark.parametrize("spelling", ["1.0", "01", "1.000000e+00", "1e0", "+1"])
+def test_a_number_is_one_level_however_it_is_spelled(manova, spelling):
+    lines = relabelled(clay="1", sand="10", loam="1E1")
+    lines[2] = spelling + lines[2][1:]
+    assert result(manova(lines))["pvalue"] == PVALUE
+
+
 def test_numbered_labels_are_not_merged_silently(manova):
     assert_refused(manova(relabelled(clay="1.1", sand="1.2", loam="1.10")), "'1.1'", "'1.10'")
 

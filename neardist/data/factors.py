@@ -11,7 +11,8 @@ import numpy as np
 from ..files.headers import folded
 from ..numeric.convert import show
 
-_CODE = re.compile(r"[+-]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})", re.ASCII)
+#: A label that is a number. One such as 1E1 is more likely a well on a plate.
+_CODE = re.compile(r"(?!\d+E\d)[+-]?(\d{1,30}(\.\d{0,30})?|\.\d{1,30})([eE][+-]?\d{1,3})?", re.A)
 #: A terminal's colours, HTML and Markdown, as they are left by copying.
 _MARKUP = re.compile(r"\x1b\[[\d;]*m|</?[a-z]+>|&nbsp;|\*\*|`|[\u200b\u200e\u200f]")
 
@@ -64,7 +65,8 @@ def factor_of(name: str, codes: np.ndarray, values: Sequence[object]) -> tuple[F
     labels: list[str] = []
     places, notes = [], []
     for text in texts:
-        key = Decimal(text.replace(",", ".")) if _CODE.fullmatch(text) else text
+        plain = text.replace("−", "-").replace(",", ".")
+        key = Decimal(plain) if _CODE.fullmatch(plain) else text
         places.append(place := levels.setdefault(key, len(levels)))
         if place == len(labels):
             labels.append(text)

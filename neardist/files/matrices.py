@@ -18,7 +18,7 @@ def matrix_sheet(page: Page, options: Options) -> tuple[Sheet, list[str] | None]
     rows = [Row(r.line, _trimmed(r.cells[framed and len(r.cells) > 1 :])) for r in page.rows]
     numeric = [k for k, row in enumerate(rows) if _is_numeric(row.cells)]
     if not numeric:
-        raise FileError(page.name, "there is no row of numbers in the file")
+        raise FileError(page.name, "no row holds only numbers, or a label and then only numbers")
     end, width = numeric[-1] + 1, max(len(rows[k].cells) for k in numeric)
     for labelled in (False, True):
         size = width - labelled
