@@ -84,7 +84,7 @@ def short(value: mpq) -> str:
 def _rows_of(given: Weights) -> list[Sequence[Number] | Mapping]:
     if isinstance(given, str):
         return [_from_text(line) for line in re.split(r"[;\n]", given) if line.strip()]
-    if (columns := named_columns(given)) is not None and not isinstance(given, Mapping):
+    if not isinstance(given, Mapping | list | tuple) and (columns := named_columns(given)):
         if len(named := dict(columns)) < len(columns):
             raise ValueError(f"a name is used twice in {show([name for name, _ in columns])}")
         given = named if _are_names(named) else list(zip(*named.values(), strict=True))
