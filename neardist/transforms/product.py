@@ -244,30 +244,34 @@ def _cancel(
     gammas: Iterable[GammaFactor], shapes: defaultdict[mpq, mpq], longest_run: int
 ) -> list[GammaFactor]:
     """Reduce Gamma functions by Γ(z + 1) = z Γ(z), and add the linear factors to ``shapes``."""
-    ladders: defaultdict[tuple[mpq, mpq], dict[mpq, int]] = defaultdict(dict)
+    # The rungs are whole numbers, since a new fraction takes long to make and longer to hash.
+    ladders: defaultdict[tuple[mpq, int, int], dict[int, int]] = defaultdict(dict)
     for offset, scale, power in gammas:
-        ladder = ladders[scale, offset % 1]
-        ladder[offset] = ladder.get(offset, 0) + power
+        rung, rest = divmod(int(offset.numerator), denominator := int(offset.denominator))
+        ladder = ladders[scale, rest, denominator]
+        ladder[rung] = ladder.get(rung, 0) + power
     left = []
-    for (scale, _), ladder in ladders.items():
-        runs: list[list[tuple[mpq, int]]] = []
+    for (scale, rest, denominator), ladder in ladders.items():
+        if not any(ladder.values()):
+            continue
+        runs: list[list[tuple[int, int]]] = []
         for offset, power in sorted(item for item in ladder.items() if item[1]):
             if not runs or offset - runs[-1][-1][0] > longest_run:
                 runs.append([])
             runs[-1].append((offset, power))
         for run in runs:
-            left += _collapse(run, scale, shapes)
+            left += _collapse(run, mpq(rest, denominator), scale, shapes)
     return left
 
 
 def _collapse(
-    run: list[tuple[mpq, int]], scale: mpq, shapes: defaultdict[mpq, mpq]
+    run: list[tuple[int, int]], base: mpq, scale: mpq, shapes: defaultdict[mpq, mpq]
 ) -> list[GammaFactor]:
     """Write Gamma functions whose offsets differ by whole numbers as one, times linear factors.
 
-    The pole at offset t has the order `count`, the sum of the powers at offsets up to t. From its
-    anchor on, the remaining Gamma function supplies `total` of that. The anchor is put where the
-    linear factors are all poles, and fewest.
+    The offsets are counted from ``base``. The pole at offset t has the order `count`, the sum of
+    the powers at offsets up to t. From its anchor on, the remaining Gamma function supplies `total`
+    of that. The anchor is put where the linear factors are all poles, and fewest.
     """
     total = sum(power for _, power in run)
     counts, count = [], 0
@@ -283,6 +287,6 @@ def _collapse(
         anchor = next(offset for offset, count in counts if count < 0)
     for (offset, count), (following, _) in pairwise(counts):
         if order := count - total if offset >= anchor else count:
-            for k in range(int(following - offset)):
-                shapes[(offset + k) / scale] += order
-    return [GammaFactor(anchor, scale, total)] if total else []
+            for rung in range(offset, following):
+                shapes[(base + rung) / scale] += order
+    return [GammaFactor(base + anchor, scale, total)] if total else []
