@@ -48,6 +48,10 @@ def show(value: object) -> str:
 
 def extended(value: Number, name: str) -> mpq | float:
     """The exact value of a user's number, or ``±math.inf``. A float is the decimal it prints."""
+    if type(value) is float and math.isfinite(value):
+        return mpq(repr(value))
+    if type(value) is int:
+        return _in_range(mpq(value), name)
     if isinstance(value, sympy.Rational):
         return _in_range(mpq(value.p, value.q), name)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
