@@ -63,6 +63,8 @@ LAWS = [
     nd.ChiSquareSum([2, "1/3"], [3, 1], [4, 0]),
     nd.ChiSquareSum([2, -1, "1/3"], [3, 4, 1], [0, 2, 0]),
     nd.ChiSquareSum([-2, -1], [3, 1]),
+    nd.ChiSquareSum([2, "1/3"], 3, shift=-4),
+    nd.ChiSquareSum([2, 1], [3, 1], [0, 2], normal_variance=5, shift="1/2"),
     F,
     nd.GeneralizedF([1], [3], [2, 1], [4, 3], [5], [0, 1]),
     nd.QuadraticRatio([-1, 2, 3], [2, 1, "1/2"], [1, 3, 2]),

@@ -15,7 +15,10 @@ from ..anatomy.mixed import Mixed
 from ..anatomy.multiple import Multiple
 from ..anatomy.noncentral import Noncentral
 from ..anatomy.ratio import Ratio
+from ..anatomy.shifted import Shifted
 from ..anatomy.transformed import Exact, Stretched, Summed
+from ..numeric.convert import ball, midpoint
+from ..numeric.precision import working
 from ..transforms.product import Beta, Product
 from .effects import draw
 from .interpolated import DoublePrecision
@@ -49,6 +52,11 @@ def _draw(anatomy: Anatomy, size: int, rng: np.random.Generator) -> Wide:
         case Noncentral(central=central):
             effects = (Wide.exact(e.scale) * Wide.of(draw(e, size, rng)) for e in anatomy.effects)
             return reduce(add, effects, _draw(central, size, rng))
+        case Shifted(inner=inner, shift=shift, variance=variance):
+            with working(64):
+                deviation = Wide.exact(midpoint(ball(variance).sqrt()))
+            normal = deviation * Wide.of(rng.standard_normal(size))
+            return _draw(inner, size, rng) + normal + Wide.exact(shift)
         case Ratio(numerator=numerator, denominator=denominator):
             return _draw(numerator, size, rng) / _draw(denominator, size, rng)
         case FormRatio(pencil=pencil):

@@ -1,40 +1,95 @@
 """Weighted sums of chi-square variables."""
 
 from dataclasses import dataclass
+from itertools import compress
+from typing import ClassVar
 
+import mpmath
 from gmpy2 import mpq
 
 from ..anatomy.base import Anatomy
-from ..anatomy.transformed import Exact
-from ..anatomy.two_sided import TwoSided
-from ..numeric.convert import Number, exact
-from ..transforms.product import Product
+from ..anatomy.chi_square import Terms, chi_squares
+from ..anatomy.shifted import Shifted
+from ..numeric.convert import Number, exact, rounded
+from ..numeric.lists import ExactList
 from .law import Law
-from .parameters import NONCENTRALITY, SHAPE, SIGNED_WEIGHT, Rationals, number, same_length
+from .parameters import (
+    NONCENTRALITY,
+    SHAPE,
+    SIGNED_WEIGHT,
+    WEIGHT,
+    Rational,
+    Rationals,
+    exact_list,
+    long_lists,
+    number,
+    same_length,
+    store_list,
+)
+from .quadratic_form import Matrix, diagonalised
 from .real import RealLaw
 from .registry import register
 
 
 @register
+@long_lists
 @dataclass(frozen=True)
 class ChiSquareSum(RealLaw):
     """The sum of weights[k] · χ²(df[k], noncentrality[k]), with weights of either sign.
 
-    The noncentrality is scipy's: a term's mean is weight · (df + noncentrality). Terms with a zero
-    weight are dropped. These laws can also be negated and subtracted.
+    One number for ``df`` holds for every term. The noncentrality is scipy's: a
+    term's mean is weight · (df + noncentrality). Terms with a zero weight are dropped. A ``shift``
+    and an independent normal term of mean 0 can be added; Davies' σ is √normal_variance. These laws
+    can also be negated and subtracted.
 
-    >>> print(ChiSquareSum([1, -2], [2, 2]).sf(0))
+    >>> print(ChiSquareSum([1, -2], 2).sf(0))
     0.333333333333333
+    >>> law = ChiSquareSum([3, 1], 1, normal_variance=4, shift=-4)
+    >>> print(law.mean(), law.var())
+    0.0 24.0
     """
 
     weights: Rationals = number("The weights, of either sign.", SIGNED_WEIGHT, many=True)
-    df: Rationals = number("The degrees of freedom of each term.", SHAPE, many=True)
+    df: Rationals = number(
+        "The degrees of freedom of each term, or one for all.", SHAPE, many=True, shared=True
+    )
     noncentrality: Rationals = number(
         "The noncentrality of each term.", NONCENTRALITY, many=True, optional=True
     )
+    normal_variance: Rational = number("The variance of a normal term.", WEIGHT, optional=True)
+    shift: Rational = number("A constant that is added.", SIGNED_WEIGHT, optional=True)
+
+    #: On the law that `from_matrices` returns: how far a weight can be from its eigenvalue.
+    eigenvalue_error: ClassVar[mpmath.mpf | None] = None
+
+    @classmethod
+    def from_matrices(
+        cls,
+        matrix: Matrix,
+        mean: Rationals = None,
+        covariance: Matrix | None = None,
+        *,
+        dps: int | None = None,
+    ) -> "ChiSquareSum":
+        """The law of x′Ax for x ~ N(mean, covariance), which are 0 and the identity by default.
+
+        The covariance matrix may be singular. The weights are the eigenvalues of A · covariance,
+        and the law's ``eigenvalue_error`` says how far they can be off: see :doc:`laws`.
+
+        >>> law = ChiSquareSum.from_matrices([[2, 1], [1, 2]], mean=[1, 1])
+        >>> law, law.eigenvalue_error
+        (ChiSquareSum(weights=[3, 1], df=[1, 1], noncentrality=[2, 0]), mpf('0.0'))
+        """
+        form = diagonalised(matrix, mean, covariance, dps)
+        law = cls(form.weights, form.df, form.noncentrality, form.variance, form.shift)
+        object.__setattr__(law, "eigenvalue_error", rounded(form.error, 53))
+        return law
 
     def _check(self) -> None:
         drop_zero_weights(self, "weights", "df", "noncentrality")
+        for name in ("normal_variance", "shift"):
+            if not getattr(self, name):
+                object.__setattr__(self, name, None)
 
     def __neg__(self) -> "ChiSquareSum":
         return self._scaled(mpq(-1))
@@ -50,30 +105,51 @@ class ChiSquareSum(RealLaw):
     __rmul__ = __mul__
 
     def _scaled(self, factor: mpq) -> "ChiSquareSum":
-        return ChiSquareSum([exact(w) * factor for w in self.weights], self.df, self.noncentrality)
+        terms, (variance, shift) = self._terms(), self._extras()
+        weights = [weight * factor for weight in terms.weights.exact]
+        noncentrality = terms.noncentrality.items or None
+        return ChiSquareSum(
+            weights, terms.df.items, noncentrality, variance * factor**2, shift * factor
+        )
 
     def _plus(self, other: RealLaw) -> RealLaw:
         if not isinstance(other, ChiSquareSum):
             return super()._plus(other)
-        shifts = [law.noncentrality or (0,) * len(law.df) for law in (self, other)]
-        return ChiSquareSum(self.weights + other.weights, self.df + other.df, shifts[0] + shifts[1])
+        first, second = self._terms(), other._terms()
+        ours, theirs = (t.noncentrality.items or (0,) * len(t.df) for t in (first, second))
+        return ChiSquareSum(
+            first.weights.items + second.weights.items,
+            first.df.items + second.df.items,
+            ours + theirs,
+            *map(sum, zip(self._extras(), other._extras(), strict=True)),
+        )
 
     def _anatomy(self) -> Anatomy:
-        rates = [1 / (2 * exact(weight)) for weight in self.weights]
-        product = Product.of(
-            powers=zip(rates, (exact(df) / 2 for df in self.df), strict=True),
-            jumps=zip(rates, (exact(c) / 2 for c in self.noncentrality or ()), strict=False),
-        )
-        return TwoSided(product) if product.two_sided else Exact(product)
+        inner = chi_squares(self._terms())
+        if self.normal_variance is None and self.shift is None:
+            return inner
+        variance, shift = self._extras()
+        return Shifted(inner, shift, variance)
+
+    def _terms(self) -> Terms:
+        return Terms(*(exact_list(self, name) for name in ("weights", "df", "noncentrality")))
+
+    def _extras(self) -> tuple[mpq, mpq]:
+        return exact(self.normal_variance or 0), exact(self.shift or 0)
 
 
 def drop_zero_weights(law: Law, weights: str, df: str, noncentrality: str) -> None:
-    """Check the three named lists of a frozen law, and keep only the terms that count."""
-    lists = {name: getattr(law, name) for name in (weights, df, noncentrality)}
+    """Check the three named `long_lists` of a frozen law, and keep only the terms that count."""
+    lists = {
+        name: found for name in (weights, df, noncentrality) if (found := exact_list(law, name))
+    }
     same_length(**lists)
-    kept = [k for k, weight in enumerate(lists[weights]) if weight]
-    if not kept:
-        raise ValueError(f"{weights} must have an entry that is not zero")
-    for name, values in lists.items():
-        chosen = tuple(values[k] for k in kept) if values else ()
-        object.__setattr__(law, name, chosen if any(chosen) else None)
+    if not lists[weights].smallest:
+        kept = lists[weights].items
+        if not any(kept):
+            raise ValueError(f"{weights} must have an entry that is not zero")
+        for name, numbers in lists.items():
+            lists[name] = ExactList(compress(numbers.items, kept))
+            store_list(law, name, lists[name])
+    if noncentrality in lists and not any(lists[noncentrality].items):
+        store_list(law, noncentrality, None)

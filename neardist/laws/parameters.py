@@ -1,14 +1,19 @@
 """Parameters of laws: each is declared once, and that gives its checks and its flag."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from functools import lru_cache
+from inspect import getattr_static
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import sympy
 from gmpy2 import mpq
 
 from ..numeric.convert import Number, exact, is_list, show, to_sympy, whole
+from ..numeric.lists import ExactList
 
 #: Given as any `Number`, and stored as a ``sympy.Rational``.
 Rational: TypeAlias = Any
@@ -20,6 +25,13 @@ MAX_COUNT = 10**30
 MAX_LIST = 100_000
 #: The choices of a `switch`.
 TRUTHS = ("true", "false")
+
+#: A list of just these types is checked as a whole, in doubles.
+_PLAIN = frozenset({float, int, Fraction, mpq})
+
+_EMPTY = ExactList([])
+
+Class = TypeVar("Class", bound=type)
 
 
 @dataclass(frozen=True)
@@ -45,6 +57,20 @@ class Range:
                 )
         return number
 
+    def read_all(self, items: Sequence[Number], name: str) -> ExactList:
+        """The same for a list. Only one that comes near a limit is read item by item."""
+        kinds = set(map(type, items))
+        if kinds <= _PLAIN or all(issubclass(kind, float) for kind in kinds):
+            numbers = ExactList(items if kinds <= _PLAIN else map(float, items))
+            limit = 10.0 ** min(self.exponent - 1, 300)
+            least = -limit if self.negative else 0
+            if math.isfinite(sum(numbers.doubles)) and least <= numbers.lowest:
+                sizes = (abs(x) for x, item in zip(numbers.doubles, items, strict=True) if item)
+                smallest = numbers.smallest or (self.zero and min(sizes, default=1))
+                if smallest * limit > 1 and numbers.highest < limit:
+                    return numbers
+        return ExactList(self.read(item, f"{name}[{k}]") for k, item in enumerate(items))
+
 
 #: Shapes cost precision, so their range is narrower than that of rates and weights.
 SHAPE = Range(30)
@@ -66,19 +92,17 @@ class Parameter:
     whole: bool = False
     #: What an optional parameter is when it is not given. A word is then not written or stored.
     default: str | bool | None = None
+    #: The range of a rational parameter.
+    allowed: Range | None = None
+    #: Whether one number may stand for a list of equal ones.
+    shared: bool = False
 
     def read(self, value: Any, name: str) -> Any:
         if value is None and self.optional:
             return self.default
-        if not self.many:
+        if not self.many or (self.shared and not is_list(value)):
             return self.read_one(value, name)
-        if not is_list(value):
-            raise TypeError(f"{name} must be a list; got {show(value)}")
-        items = list(islice(value, MAX_LIST + 1))
-        if not items:
-            raise ValueError(f"{name} must not be empty")
-        if len(items) > MAX_LIST:
-            raise ValueError(f"{name} must have at most {MAX_LIST:,} entries")
+        items = _items(value, name)
         return tuple(self.read_one(item, f"{name}[{k}]") for k, item in enumerate(items))
 
     def field(self) -> Any:
@@ -86,6 +110,22 @@ class Parameter:
             named = isinstance(self.default, str)
             return field(default=self.default, kw_only=named, metadata={"parameter": self})
         return field(metadata={"parameter": self})
+
+
+def _items(value: Any, name: str) -> list[Number]:
+    if type(value) is list and 0 < len(value) <= MAX_LIST:
+        return value
+    if not is_list(value):
+        raise TypeError(f"{name} must be a list; got {show(value)}")
+    # A shorter float means the shorter decimal that it prints, so it keeps its type.
+    if str(getattr(value, "dtype", "")) in ("float64", "int64") and hasattr(value, "tolist"):
+        value = value.tolist() if len(value) <= MAX_LIST else value
+    items = list(islice(value, MAX_LIST + 1))
+    if not items:
+        raise ValueError(f"{name} must not be empty")
+    if len(items) > MAX_LIST:
+        raise ValueError(f"{name} must have at most {MAX_LIST:,} entries")
+    return items
 
 
 def count(help: str, *, minimum: int = 1, maximum: int = MAX_COUNT, many: bool = False) -> Any:
@@ -97,13 +137,18 @@ def count(help: str, *, minimum: int = 1, maximum: int = MAX_COUNT, many: bool =
     return Parameter(help, read, many, whole=True).field()
 
 
-def number(help: str, allowed: Range, *, many: bool = False, optional: bool = False) -> Any:
-    """A dataclass field that holds a rational number, or a list of them."""
+def number(
+    help: str, allowed: Range, *, many: bool = False, optional: bool = False, shared: bool = False
+) -> Any:
+    """A dataclass field that holds a rational number, or a list of them.
+
+    A ``shared`` list, in a class with `long_lists`, may be one number for all its entries.
+    """
 
     def read(value: Number, name: str) -> sympy.Rational:
         return to_sympy(allowed.read(value, name))
 
-    return Parameter(help, read, many, optional).field()
+    return Parameter(help, read, many, optional, allowed=allowed, shared=shared).field()
 
 
 def choice(help: str, *options: str, default: str | None = None) -> Any:
@@ -153,11 +198,74 @@ def declared(holder: Any) -> dict[str, Parameter]:
 
 def read_declared(holder: Any) -> None:
     """Check the declared parameters of a frozen dataclass, and store them in exact form."""
-    for name, parameter in declared(holder).items():
-        object.__setattr__(holder, name, parameter.read(getattr(holder, name), name))
+    length = 1
+    for name, parameter, lazy in _plan(holder.__class__):
+        value = getattr(holder, name)
+        if value is None and parameter.optional and parameter.default is None:
+            continue
+        if not lazy:
+            object.__setattr__(holder, name, parameter.read(value, name))
+            continue
+        lone = parameter.shared and type(value) is not list and not is_list(value)
+        numbers = (
+            ExactList([lazy.read(value, name)])
+            if lone
+            else lazy.read_all(_items(value, name), name)
+        )
+        if parameter.shared and len(numbers) == 1:
+            numbers = ExactList(numbers.items, length)
+        length = len(numbers)
+        store_list(holder, name, numbers)
 
 
-def same_length(**lists: Sequence | None) -> None:
+@lru_cache(maxsize=256)
+def _plan(cls: type) -> list[tuple[str, Parameter, Range | None]]:
+    """Each parameter, with its range if it is a long list."""
+    return [
+        (name, p, p.allowed if isinstance(getattr_static(cls, name, None), _LongList) else None)
+        for name, p in declared(cls).items()
+    ]
+
+
+def long_lists(cls: Class) -> Class:
+    """Let a dataclass make the sympy form of its lists when it is first read.
+
+    That form takes longer to make than a p-value. The class itself uses `exact_list`.
+    """
+    for name, parameter in declared(cls).items():
+        if parameter.many and parameter.allowed:
+            setattr(cls, name, _LongList(name))
+    return cls
+
+
+class _LongList:
+    """Stands in for an attribute until the instance has its own."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, holder: object, owner: type | None = None) -> Rationals:
+        numbers = getattr(holder, f"_exact_{self._name}", None)
+        if numbers is None:
+            return None
+        return vars(holder).setdefault(self._name, tuple(map(to_sympy, numbers.exact)))
+
+
+def exact_list(holder: object, name: str) -> ExactList:
+    """A list of a class with `long_lists`; empty if it was left out."""
+    stored = vars(holder).get(f"_exact_{name}")
+    # An unpickled law has the sympy form alone.
+    if stored is None and (rationals := getattr(holder, name)):
+        return ExactList(map(exact, rationals))
+    return stored or _EMPTY
+
+
+def store_list(holder: object, name: str, numbers: ExactList | None) -> None:
+    vars(holder)[f"_exact_{name}"] = numbers
+    vars(holder).pop(name, None)
+
+
+def same_length(**lists: Sized | None) -> None:
     lengths = {name: len(values) for name, values in lists.items() if values is not None}
     if len(set(lengths.values())) > 1:
         names, sizes = " and ".join(lengths), " and ".join(map(str, lengths.values()))

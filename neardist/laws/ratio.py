@@ -17,6 +17,8 @@ from .parameters import (
     SHAPE,
     WEIGHT,
     Rationals,
+    exact_list,
+    long_lists,
     number,
     read_declared,
     same_length,
@@ -65,6 +67,7 @@ ratio_of.bind(GammaRatio)
 
 
 @register
+@long_lists
 @dataclass(frozen=True)
 class GeneralizedF(ExactRatioLaw):
     """The ratio of two independent weighted sums of chi-square variables.
@@ -94,14 +97,16 @@ class GeneralizedF(ExactRatioLaw):
     @cached_property
     def numerator(self) -> RealLaw:  # type: ignore[override]
         """The law of the numerator."""
-        return ChiSquareSum(self.numerator_weights, self.numerator_df, self.numerator_noncentrality)
+        return self._side("numerator")
 
     @cached_property
     def denominator(self) -> RealLaw:  # type: ignore[override]
         """The law of the denominator."""
-        return ChiSquareSum(
-            self.denominator_weights, self.denominator_df, self.denominator_noncentrality
-        )
+        return self._side("denominator")
+
+    def _side(self, side: str) -> ChiSquareSum:
+        lists = (exact_list(self, f"{side}_{name}") for name in ("weights", "df", "noncentrality"))
+        return ChiSquareSum(*(numbers.items or None for numbers in lists))
 
     def _scaled(self, factor: mpq) -> ExactRatioLaw:
         weights = [exact(weight) * factor for weight in self.numerator_weights]

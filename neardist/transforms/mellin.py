@@ -7,6 +7,7 @@ Below and above all scales of the law, the nodes are summed as geometric series.
 """
 
 import math
+from itertools import count
 
 from flint import acb, arb, arb_series, ctx
 from gmpy2 import mpq
@@ -22,6 +23,8 @@ from .values import ProductValues, guard_bits
 
 #: The nodes pass the law's scales by this many bits, which each term of the two series then gains.
 _MARGIN_BITS = 8
+#: With a shift, t is raised to about this power at least, so that few nodes lie near 0.
+_STEEP_POWER = 8
 
 
 def expansion(product: Product, length: int) -> list[arb]:
@@ -42,6 +45,32 @@ def continued_moment(product: Product, order: mpq, bits: int) -> arb:
         return ball(shape + order).gamma() * ball(shape).rgamma() * logarithm.exp()
     with working(ctx.prec + guard_bits(Transform(product))):
         return _trapezoid(product, order, bits)
+
+
+def shifted_moment(product: Product, shift: mpq, order: mpq, bits: int) -> arb:
+    """E (X + shift)^order, for a positive shift. The integrand falls fast on both sides."""
+    n = max(0, int(order // 1) + _STEEP_POWER)
+    power, step, transform = ball(n - order), _step(n - order, bits + 4), Transform(product)
+
+    def tilted(t: arb) -> arb:
+        """E (X + shift)^n e^(−t(X + shift))."""
+        own = tilted_moments(transform, t, n)
+        terms = (math.comb(n, k) * ball(shift) ** (n - k) * own[k] for k in range(n + 1))
+        return sum(terms, arb(0)) * (-t * ball(shift)).exp()
+
+    with working(ctx.prec + guard_bits(transform)):
+        start = (power / (ball(shift) + tilted_moments(transform, arb(0), 1)[1])).log().mid()
+        total, most, small = arb(0), tilted(arb(0)), arb(2) ** -(bits + 4) * (1 - (-step).exp())
+        for side in (1, -1):
+            for index in count(0 if side > 0 else -1, side):
+                t = (start + index * step).exp()
+                total += (term := t**power * tilted(t))
+                # From here on, the terms or their bounds fall by e^step or more each.
+                if side > 0 and t * ball(shift) > power + 1 and term < small * total:
+                    break
+                if side < 0 and t**power * most < small * total:
+                    break
+        return total * (1 + plus_minus(arb(2) ** -(bits + 1))) * step * power.rgamma()
 
 
 def _trapezoid(product: Product, order: mpq, bits: int) -> arb:
