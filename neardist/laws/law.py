@@ -11,8 +11,8 @@ import sympy
 from flint import arb
 
 from ..anatomy.base import Anatomy
-from ..anatomy.functions import Functions, each
 from ..anatomy.transformed import Exact
+from ..doubles.direct import evaluate
 from ..numeric.cancellation import is_infinite
 from ..numeric.convert import Number, rounded, show, whole
 from ..numeric.precision import precise, target_bits
@@ -75,27 +75,27 @@ class Law:
         >>> print(nd.Wilks(4, 2, 147).cdf("0.02343863"))
         1.36500311359201e-112
         """
-        return each(Functions(self.anatomy, method).cdf, x, "x", target_bits(dps))
+        return evaluate(self.anatomy, "cdf", x, dps, method)
 
     def sf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """P(X > x), computed directly: it is right however small it is."""
-        return each(Functions(self.anatomy, method).sf, x, "x", target_bits(dps))
+        return evaluate(self.anatomy, "sf", x, dps, method)
 
     def pdf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The density. At an end of the support it is the limit from inside."""
-        return each(Functions(self.anatomy, method).pdf, x, "x", target_bits(dps))
+        return evaluate(self.anatomy, "pdf", x, dps, method)
 
     def logcdf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The logarithm of `cdf`, which is right also where `cdf` rounds to 1."""
-        return each(Functions(self.anatomy, method).logcdf, x, "x", target_bits(dps))
+        return evaluate(self.anatomy, "logcdf", x, dps, method)
 
     def logsf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The logarithm of `sf`, which is right also where `sf` rounds to 1."""
-        return each(Functions(self.anatomy, method).logsf, x, "x", target_bits(dps))
+        return evaluate(self.anatomy, "logsf", x, dps, method)
 
     def logpdf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The logarithm of `pdf`."""
-        return each(Functions(self.anatomy, method).logpdf, x, "x", target_bits(dps))
+        return evaluate(self.anatomy, "logpdf", x, dps, method)
 
     def ppf(self, probability: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The x at which `cdf` has this probability.
@@ -103,15 +103,11 @@ class Law:
         >>> mpmath.nstr(nd.Wilks(3, 5, 4).ppf("0.05", dps=30), 30)
         '0.00121989420445842862706556059883'
         """
-        return each(
-            Functions(self.anatomy, method).ppf, probability, "probability", target_bits(dps)
-        )
+        return evaluate(self.anatomy, "ppf", probability, dps, method)
 
     def isf(self, probability: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The x at which `sf` has this probability."""
-        return each(
-            Functions(self.anatomy, method).isf, probability, "probability", target_bits(dps)
-        )
+        return evaluate(self.anatomy, "isf", probability, dps, method)
 
     def moment(self, k: Number, *, dps: int | None = None) -> mpmath.mpf:
         """E X^k, for any real k if X is positive. It is infinite where the integral diverges."""

@@ -12,6 +12,8 @@ from .precision import MAX_DIGITS, working
 
 #: Digits computed beyond those shown. The later ones are tried only near a tie.
 SPARE_DIGITS = (6, 20, 60)
+#: Fewer digits than this would be computed in doubles, and a command would wait for numpy to load.
+_LEAST_DIGITS = 13
 #: The most digits that can be shown, so that the spare ones still fit.
 MAX_SHOWN_DIGITS = MAX_DIGITS - SPARE_DIGITS[-1]
 
@@ -24,7 +26,8 @@ def correctly_rounded(evaluate: Callable[[int], list[mpmath.mpf]], digits: int) 
     >>> correctly_rounded(lambda dps: nd.Gamma(1, 1).cdf([0, 1, "1e-9"], dps=dps), 5)
     ['0', '0.63212', '1.0000e-9']
     """
-    for spare in SPARE_DIGITS:
+    for least in SPARE_DIGITS:
+        spare = max(least, _LEAST_DIGITS - digits)
         results = [_round(value, digits, spare) for value in evaluate(digits + spare)]
         if not any(tie for _, tie in results):
             break

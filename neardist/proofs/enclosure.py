@@ -70,7 +70,7 @@ def _probability(law: Law, tails: ProvenTails, x: Point, upper: bool, target: in
 def _quantile(law: Law, tails: ProvenTails, p: Point, upper: bool, target: int) -> tuple:
     """Step 8: the tail is continuous and monotone, so it is enough to enclose it at both ends."""
     dps = min(libmp.prec_to_dps(target) + 4, MAX_DIGITS)
-    estimate = (law.isf if upper else law.ppf)(p, dps=dps)._mpf_
+    estimate = (law.isf if upper else law.ppf)(p, dps=max(dps, 15))._mpf_
     if p in (0, 1):
         return estimate, estimate
     if 2 * p > 1:
