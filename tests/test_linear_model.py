@@ -237,6 +237,16 @@ def test_redundant_rows_add_nothing():
     assert (effects.law, effects.pvalue) == (plain.law, plain.pvalue)
 
 
+def test_contrasts_go_by_name_if_they_have_the_names_of_the_responses():
+    rows = [[1, -1, 0], [2, 1, 5]]
+    expected = nd.manova_test(Y, DATA.a, contrasts=rows).pvalue
+    named = pd.DataFrame(rows, columns=Y.columns)
+    for given in (named.iloc[:, ::-1], named.set_axis([*"uvw"], axis=1)):
+        assert nd.manova_test(Y, DATA.a, contrasts=given).pvalue == expected
+    rounded = (np.eye(3) - 1 / 3).astype(np.float32)
+    assert nd.manova_test(Y, DATA.a, contrasts=rounded).law.p == 2
+
+
 def test_only_the_contrasts_need_a_regular_error_matrix():
     shares = Y.assign(y3=300 - Y.y1 - Y.y2)
     assert nd.manova_test(shares, DATA.a, contrasts=True).pvalue == (

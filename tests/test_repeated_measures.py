@@ -76,6 +76,8 @@ def test_long_data_units_and_coding_give_the_same_results():
     )
     result = long_test(changed, "score ~ a * b", ss_type=3, subject=["a", "id"])
     assert numbers(result) == numbers(wide)
+    chosen = nd.repeated_measures_test(WIDE.assign(z=0.5), "~ a", WITHIN, columns=RESPONSES)
+    assert chosen.pvalue == long_test(LONG, "~ a").pvalue
     assert result.account.factors["a"] == WIDE.a.value_counts().to_dict()
     assert result["day"].variables[:3] == ["score[y, 1]", "score[y, 7]", "score[y, 14]"]
 

@@ -55,6 +55,13 @@ def test_a_pair_is_dropped_whole():
     assert (result.n, result.dropped) == (13, 1)
 
 
+def test_pairs_whose_identifiers_disagree_are_refused():
+    first, second = (frame.assign(id=range(14)) for frame in (FIRST, RENAMED))
+    assert nd.hotelling_test(first, second, paired=True).variables[0] == "x.a"
+    with pytest.raises(ValueError, match="same 'id' in different orders"):
+        nd.hotelling_test(first, second[::-1].reset_index(drop=True), paired=True)
+
+
 def test_two_samples():
     stacked, labels = pd.concat([FIRST, RENAMED[:9]], ignore_index=True), ["m"] * 14 + ["w"] * 9
     design, options = pd.get_dummies(labels).to_numpy(int), {"mean": [1, 0, 2], "dps": 30}

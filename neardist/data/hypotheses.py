@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
+import numpy as np
 from gmpy2 import mpq
 
 from ..files.headers import folded
@@ -12,6 +13,7 @@ from ..files.numerals import is_number
 from ..numeric.convert import Number, is_list, show
 from .account import listed
 from .containers import index_of, named_columns
+from .contrasts import read_contrasts
 from .factors import Factor
 from .numbers import read_number
 
@@ -45,9 +47,23 @@ def read_rows(given: Weights, names: Sequence[str], what: str) -> list[list[Numb
     return rows
 
 
+def in_place(given: Weights, names: Sequence[str]) -> Weights:
+    """A frame or series as plain numbers, if none of its labels is that of a variable."""
+    labels = getattr(given, "columns", index_of(given))
+    if labels is None or not hasattr(given, "to_numpy"):
+        return given
+    return given if {folded(str(k)) for k in labels} & set(map(folded, names)) else given.to_numpy()
+
+
+def independent(rows: Sequence[Sequence[Number]]) -> list[list[mpq]]:
+    """A basis of the rows' span, to which their rounding adds nothing."""
+    single = all(isinstance(value, np.float32) for row in rows for value in row)
+    return list(read_contrasts(np.array(rows) if single else rows, len(rows[0])).values())
+
+
 def read_values(given: Weights, names: Sequence[str], count: int, what: str) -> list[list[mpq]]:
     """``count`` rows with a value for each name. One number stands for all of them."""
-    rows = _rows_of(given)
+    rows = _rows_of(in_place(given, names))
     if len(rows) == 1 and not isinstance(rows[0], Mapping):
         if len(rows[0]) == 1:
             rows = [list(rows[0]) * len(names)] * count
@@ -98,6 +114,8 @@ def _rows_of(given: Weights) -> list[Sequence[Number] | Mapping]:
         return [[given]]
     if (index := index_of(given)) is not None and _are_names(index):  # a pandas series
         return [dict(zip(index, given, strict=True))]
+    if isinstance(given, np.ndarray):  # Its numbers keep their type, which tells their rounding.
+        return [list(row) for row in np.atleast_2d(np.asarray(given))]
     items = list(given.tolist() if hasattr(given, "tolist") else given)
     if not all(is_list(item) or isinstance(item, Mapping) for item in items):
         return [items]

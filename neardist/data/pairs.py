@@ -13,7 +13,7 @@ from .account import Account
 from .containers import Data, as_table, common_index, index_of
 from .formulas import Model
 from .selection import Dataset, Names, default_variables, find_columns, use
-from .table import Kind, Table
+from .table import Column, Kind, Table
 
 
 def names_or_table(given: Data | Names, table: Table, name: str) -> list[str] | Table:
@@ -127,6 +127,14 @@ def _chosen(table: Table, columns: Names, taken: Sequence[int]) -> tuple[Table, 
     return replace(table, columns=marked), chosen
 
 
+def _is_reordered(first: Column, second: Column) -> bool:
+    """Whether two columns give the rows the same distinct names, but not in the same order."""
+    if not {first.kind, second.kind} <= {Kind.INDEX, Kind.LABELS}:
+        return False
+    one, two = (list(map(str, column.cells.objects().values)) for column in (first, second))
+    return len(one) == len(first.cells) and one != two and set(one) == set(two)
+
+
 def _beside(tables: dict[str, Table], given: Sequence[object]) -> Table:
     """Rows are paired by position. A name that is missing or shared gets that of its table."""
     (first, left), (second, right) = tables.items()
@@ -146,6 +154,12 @@ def _beside(tables: dict[str, Table], given: Sequence[object]) -> Table:
         }
     )
     shared = set(left.names) & set(right.names)
+    for name in sorted(shared):
+        if _is_reordered(*(table.columns[table.names.index(name)] for table in (left, right))):
+            raise ValueError(
+                f"{first} and {second} have the same {show(name)} in different orders, so their "
+                "rows could be paired by it or by position; sort both by it, or leave it out"
+            )
     columns = []
     for name, table in tables.items():
         letter = "y" if name == "y" else "x"

@@ -32,13 +32,23 @@ class Measures(NamedTuple):
 
 
 def read_measures(
-    data: Data, formula: str, within: Within, subject: Names, drop_missing: bool
+    data: Data, formula: str, within: Within, subject: Names, columns: Names, drop_missing: bool
 ) -> Measures:
     table = as_table(data, "data")
     if not isinstance(formula, str):
         raise TypeError(f"formula must be text, such as 'y1 + y2 ~ group'; got {show(formula)}")
     if not (isinstance(within, str | Mapping) or is_list(within)) or not len(within):
         raise TypeError(f"within must be like {{'phase': 3, 'hour': 5}}; got {show(within)}")
+    if formula.lstrip().startswith("~"):
+        keys = [] if subject is None else [*find_columns(table, subject), *_places(table, within)]
+        taken = [*_mentioned(table, formula), *keys]
+        if columns is None:
+            table, chosen = default_variables(table, taken)
+        else:
+            chosen = find_columns(table, columns, taken)
+        formula = " + ".join(f"`{table.names[k]}`" for k in chosen) + formula
+    elif columns is not None:
+        raise TypeError("columns has no use where the formula names the responses")
     if subject is not None:
         model, levels = _from_long(table, formula, within, subject, drop_missing)
     elif isinstance(within, Mapping):
@@ -61,9 +71,6 @@ def _from_wide(
     table: Table, formula: str, within: Mapping, drop_missing: bool
 ) -> tuple[Model, dict[str, list[str]]]:
     levels = {str(name): _labels(str(name), given) for name, given in within.items()}
-    if formula.lstrip().startswith("~"):
-        table, chosen = default_variables(table, _mentioned(table, formula))
-        formula = " + ".join(f"`{table.names[k]}`" for k in chosen) + formula
     model = read_model(table, formula, drop_missing, "data")
     names = [variable.name for variable in model.data.variables]
     if (cells := math.prod(map(len, levels.values()))) != len(names):
@@ -90,12 +97,16 @@ def _mentioned(table: Table, formula: str) -> list[int]:
     return [table.find(name) for name in names if name not in ("0", "1") or f"`{name}`" in formula]
 
 
+def _places(table: Table, within: Within, taken: Sequence[int] = ()) -> list[int]:
+    return find_columns(table, within if isinstance(within, str) else list(within), taken)
+
+
 def _from_long(
     table: Table, formula: str, within: Within, subject: Names, drop_missing: bool
 ) -> tuple[Model, dict[str, list[str]]]:
     count, used = len(table), _mentioned(table, formula)
     people = find_columns(table, subject)
-    places = find_columns(table, within if isinstance(within, str) else list(within), people)
+    places = _places(table, within, people)
     for k in set(places) & set(used):
         raise ValueError(
             f"{show(table.names[k])} is a within factor, so it is crossed with every term; leave "

@@ -1,14 +1,16 @@
-"""The tests of a result as one table: a data frame, CSV or LaTeX."""
+"""The tests of a result as a table: printed, or as a data frame, CSV or LaTeX."""
 
 import json
 import os
 import sys
+import textwrap
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import mpmath
 
-from ..files.writing import as_csv, as_latex, format_for, write_whole
+from ..files.writing import as_csv, as_latex, format_for, html_text, printable, write_whole
 from ..numeric.convert import whole
 from ..numeric.digits import bound_text, decimal_text
 from ..numeric.precision import MAX_DIGITS
@@ -64,6 +66,20 @@ Row: TypeAlias = dict[str, Cell]
 
 def cell_text(cell: Cell, digits: int) -> str:
     return cell.text(digits) if isinstance(cell, Figure) else "" if cell is None else str(cell)
+
+
+def aligned(rows: Sequence[Mapping[str, str]]) -> list[list[str]]:
+    """Rows of named cells, under the headings of the longest."""
+    headings = list(dict.fromkeys(k for row in sorted(rows, key=len, reverse=True) for k in row))
+    return [headings, *([row.get(heading, "") for heading in headings] for row in rows)]
+
+
+def paragraphs(remarks: Sequence[str]) -> str:
+    return "".join("\n\n" + textwrap.fill(printable(text), 100) for text in dict.fromkeys(remarks))
+
+
+def html_paragraphs(remarks: Sequence[str]) -> str:
+    return "".join(f"<p>{html_text(text)}</p>" for text in dict.fromkeys(remarks))
 
 
 class Exportable(ABC):

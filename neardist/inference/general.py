@@ -4,8 +4,15 @@ from typing import NamedTuple
 
 from flint import fmpq_mat
 
-from ..data.contrasts import read_contrasts
-from ..data.hypotheses import Weights, combination, level_ranks, read_rows, read_values, short
+from ..data.hypotheses import (
+    Weights,
+    combination,
+    independent,
+    level_ranks,
+    read_rows,
+    read_values,
+    short,
+)
 from ..data.numbers import read_number
 from .coefficients import Coefficients
 from .linear_model import LinearModel, Term
@@ -41,9 +48,9 @@ def general_hypothesis(
         f"{combination(row, names)} = " + (f"({', '.join(map(short, own))})" if any(own) else "0")
         for row, own in zip(rows, values, strict=True)
     ]
-    if len(basis := read_contrasts(given, len(names))) < len(rows):
+    if len(basis := independent(given)) < len(rows):
         if not any(map(any, values)):
-            rows, values = list(basis.values()), values[: len(basis)]
+            rows, values = basis, values[: len(basis)]
         elif len(basis) < exact_matrix(rows).rank():
             raise ValueError(
                 "with rhs, no row of hypothesis may depend on the others up to rounding"

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq
 
 from ..data.containers import Data, as_table
@@ -50,7 +51,7 @@ def hotelling_test(
     >>> print(result.statistic, result.pvalue)
     0.777777777777778 0.848528137423857
     """
-    if not isinstance(paired, bool):
+    if not isinstance(paired, bool | np.bool_):
         raise TypeError(f"paired must be True or False; got {show(paired)}")
     if groups is not None and (y is not None or paired):
         raise TypeError("y and paired have no use with groups")

@@ -15,12 +15,12 @@ from ..data.selection import Names
 from ..data.subjects import Within, read_measures
 from ..numeric.convert import show
 from .criteria import LinearResult, LinearTests, Statistic, attempted, read_statistic
-from .exports import Row
+from .exports import Row, aligned
 from .linear_model import LinearModel
 from .pencil import Pencil, exact_matrix
 from .rank import require_full_rank
 from .responses import combinations, differences
-from .results import Entry, Result, Results, aligned
+from .results import Entry, Result, Results
 from .structure import mauchly_test
 from .terms import INTERCEPT, Terms, no_effect, read_type
 from .univariate import UnivariateResult, UnivariateTests
@@ -82,6 +82,7 @@ class RepeatedMeasures(Results[Entry]):
 
 class _Options(TypedDict, total=False):
     subject: Names
+    columns: Names
     ss_type: int
     drop_missing: bool
     dps: int | None
@@ -107,6 +108,7 @@ def repeated_measures_test(
     within: Within,
     *,
     subject: Names = None,
+    columns: Names = None,
     statistic: str = "wilks",
     ss_type: int = 2,
     drop_missing: bool = False,
@@ -115,10 +117,10 @@ def repeated_measures_test(
     """Test each term of a design in which every subject is measured several times.
 
     The right side of ``formula`` has what differs between subjects, or is 1. In wide data, its left
-    side lists the responses, by default all other columns of numbers, and ``within`` has each
-    factor's number of levels; the last factor varies fastest across the responses. In long data
-    there is one response, and ``within`` and ``subject`` name columns. ``statistic`` and
-    ``ss_type`` are as in `manova_test`.
+    side lists the responses; if it is empty, they are ``columns``, or all other columns of numbers.
+    ``within`` has each factor's number of levels, and the last factor varies fastest across the
+    responses. In long data there is one response, and ``within`` and ``subject`` name columns.
+    ``statistic`` and ``ss_type`` are as in `manova_test`.
 
     >>> wide = {"t1": [3, 1, 4, 1, 5], "t2": [9, 2, 6, 5, 3], "t3": [5, 8, 9, 7, 9]}
     >>> result = repeated_measures_test(wide, "t1 + t2 + t3 ~ 1", within={"time": 3})
@@ -128,7 +130,7 @@ def repeated_measures_test(
     0.629466292736186
     """
     kind, statistic = read_type(ss_type), read_statistic(statistic)
-    model, factors = read_measures(data, formula, within, subject, drop_missing)
+    model, factors = read_measures(data, formula, within, subject, columns, drop_missing)
     if not model.intercept:
         raise ValueError(f"formula must have an intercept; got {show(formula)}")
     design = _Design(LinearModel(model), factors, kind, dps)

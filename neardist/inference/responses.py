@@ -7,8 +7,7 @@ from typing import NamedTuple
 from flint import fmpq_mat
 from gmpy2 import mpq
 
-from ..data.contrasts import read_contrasts
-from ..data.hypotheses import Weights, combination, read_rows
+from ..data.hypotheses import Weights, combination, in_place, independent, read_rows
 from ..data.numbers import read_number
 from ..numeric.convert import to_fmpq
 from .pencil import exact_matrix
@@ -51,9 +50,9 @@ def read_responses(given: bool | Weights, own: Sequence[Variable]) -> Responses:
         if len(own) < 2:
             raise ValueError("contrasts need at least 2 variables; got 1")
         return combinations(differences(len(own)), [f"{a} − {b}" for a, b in pairwise(names)], own)
-    rows = read_rows(given, names, "contrasts")
+    rows = read_rows(in_place(given, names), names, "contrasts")
     if not any(read_number(value) for row in rows for value in row):
         raise ValueError("contrasts must have a row that is not zero")
-    basis = list(read_contrasts(rows, len(own)).values())
+    basis = independent(rows)
     found = combinations(basis, [combination(row, names) for row in basis], own)
     return found._replace(thinned=len(basis) < len(rows))

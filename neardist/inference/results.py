@@ -1,6 +1,5 @@
 """What a test returns."""
 
-import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
@@ -9,9 +8,18 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 import mpmath
 
 from ..data.account import Account, listed, listed_levels
-from ..files.writing import as_html, as_text, html_text, printable
+from ..files.writing import as_html, as_text, printable
 from ..laws.law import Law
-from .exports import REPORT_DIGITS, Exportable, Figure, Row, cell_text
+from .exports import (
+    REPORT_DIGITS,
+    Exportable,
+    Figure,
+    Row,
+    aligned,
+    cell_text,
+    html_paragraphs,
+    paragraphs,
+)
 
 #: A table of terms shows their laws only if all are this short.
 _SHORT_LAW = 50
@@ -71,11 +79,11 @@ class Result(Exportable):
         return "exact" if self.exact else self.inexact_kind
 
     def _repr_html_(self) -> str:
-        return as_html(self._lines(REPORT_DIGITS)) + _html_paragraphs(self._remarks())
+        return as_html(self._lines(REPORT_DIGITS)) + html_paragraphs(self._remarks())
 
     def report(self, digits: int) -> str:
         """The report, with at most the digits that were computed."""
-        return as_text(self._lines(digits)).rstrip() + _paragraphs(self._remarks())
+        return as_text(self._lines(digits)).rstrip() + paragraphs(self._remarks())
 
     def record(self, digits: int) -> dict[str, object]:
         """The fields for JSON, with numbers as text. A bound reads like "< 1.0e-300"."""
@@ -230,7 +238,7 @@ class Results(Exportable, Mapping[str, Entry], Generic[Entry]):
 
     def _repr_html_(self) -> str:
         tables = (as_html(rows, title) for title, rows in self._tables(REPORT_DIGITS))
-        return as_html(self._heading()) + "".join(tables) + _html_paragraphs(self._remarks())
+        return as_html(self._heading()) + "".join(tables) + html_paragraphs(self._remarks())
 
     def report(self, digits: int) -> str:
         """The report, with at most the digits that were computed."""
@@ -238,9 +246,7 @@ class Results(Exportable, Mapping[str, Entry], Generic[Entry]):
             f"{printable(title)}\n" * bool(title) + as_text(rows)
             for title, rows in self._tables(digits)
         ]
-        return "\n".join([as_text(self._heading()), *tables]).rstrip() + _paragraphs(
-            self._remarks()
-        )
+        return "\n".join([as_text(self._heading()), *tables]).rstrip() + paragraphs(self._remarks())
 
     def record(self, digits: int) -> dict[str, object]:
         """The fields for JSON, with numbers as text."""
@@ -300,12 +306,6 @@ class Results(Exportable, Mapping[str, Entry], Generic[Entry]):
         return [("", aligned(rows))] if rows else []
 
 
-def aligned(rows: Sequence[Mapping[str, str]]) -> list[list[str]]:
-    """Rows of named cells, under the headings of the longest."""
-    headings = list(dict.fromkeys(k for row in sorted(rows, key=len, reverse=True) for k in row))
-    return [headings, *([row.get(heading, "") for heading in headings] for row in rows)]
-
-
 def matching(term: object, names: Iterable[str]) -> str | None:
     """The name that a term is, with its factors in any order."""
     own, text = list(names), str(term)
@@ -319,11 +319,3 @@ def _factors(term: str) -> set[str]:
     return {
         part.strip().removeprefix("C(").removesuffix(")").strip("`") for part in term.split(":")
     }
-
-
-def _paragraphs(remarks: Sequence[str]) -> str:
-    return "".join("\n\n" + textwrap.fill(printable(text), 100) for text in dict.fromkeys(remarks))
-
-
-def _html_paragraphs(remarks: Sequence[str]) -> str:
-    return "".join(f"<p>{html_text(text)}</p>" for text in dict.fromkeys(remarks))
