@@ -45,6 +45,7 @@ LAWS = [
     nd.Sphericity(6, 12),
     nd.Equicorrelation(6, 10, "equal"),
     nd.Pillai(3, 2, 7),
+    nd.Pillai(3, 1, 12, noncentrality=[4]),
     nd.HotellingLawley(2, 3, 40),
     nd.Roy(2, 3, 9, field="complex"),
     nd.HotellingLawley(3, 1, 30),

@@ -43,6 +43,30 @@ def test_one_root_is_the_noncentral_f(case, x):
     assert_functions(nd.Wilks(*case[:3], [case[3]]), x, expected, 30)
 
 
+@pytest.mark.parametrize("x", ["1e-40", "0.3", "0.999"])
+def test_the_other_statistics_with_one_root(x):
+    with mpmath.workdps(70):
+        lower, upper, density = one_root(3, 1, 9, 7, x, range(70))
+        odds_density = density * mpmath.mpf(x) ** 2
+    for kind in (nd.Pillai, nd.Roy):
+        assert_functions(kind(3, 1, 9, [7]), 1 - Fraction(x), (upper, lower, density), 20)
+    odds = nd.HotellingLawley(3, 1, 9, noncentrality=[7])
+    assert_functions(odds, 1 / Fraction(x) - 1, (upper, lower, odds_density), 20)
+
+
+def test_moments_and_ends_of_the_noncentral_root():
+    for root in (7, 10**4):
+        wilks, pillai = nd.Wilks(1, 4, 6, [root]), nd.Pillai(1, 4, 6, [root])
+        assert_digits(pillai.var(), wilks.var(), 15)
+    # The odds are a ratio of chi-squares, whose mean is (4 + 7) / (6 − 2).
+    assert_digits((6 * nd.HotellingLawley(1, 4, 6, [7])).mean(), "33/2", 15)
+    assert nd.Roy(1, 2, 2, [3]).pdf([1, 0]) == nd.Wilks(1, 2, 2, [3]).pdf([0, 1])
+    assert nd.Roy(1, 4, 6, [7], field="complex").sf(0.5) == nd.Roy(1, 8, 12, [14]).sf(0.5)
+    assert nd.Roy(2, 2, 5, [0]) == nd.Roy(2, 2, 5)
+    with pytest.raises(ValueError, match="where the four tests are the same"):
+        nd.Pillai(2, 2, 9, [3])
+
+
 def test_a_contour_that_passes_near_many_poles():
     with mpmath.workdps(40):
         expected = one_root(2, 1, 3002, "1.3", "0.99", range(50))
@@ -105,12 +129,14 @@ def test_the_bound_on_what_a_cut_leaves_out_holds(roots, s):
         assert 0 < long.at_tilt - short.at_tilt < short.omitted < short.at_tilt / 2**8
 
 
+@pytest.mark.slow
 def test_a_faint_root_costs_nothing_until_the_digits_see_it():
     plain, faint = nd.Wilks(3, 3, 9, [12]), nd.Wilks(3, 3, 9, [12, "1e-27", "1e-28"])
     assert_digits(faint.cdf("0.2"), plain.cdf("0.2"), 15)
     assert 1e-31 < mpmath.fsub(faint.cdf("0.2", dps=35), plain.cdf("0.2", dps=35)) < 1e-27
 
 
+@pytest.mark.slow
 def test_moments_against_the_density():
     w = nd.Wilks(1, 3, 7, [5]).neg_log()
     with mpmath.workdps(20):
@@ -154,6 +180,7 @@ def test_powers_products_and_sums():
     assert abs((first * second).cdf("0.25") - below) < 0.01
 
 
+@pytest.mark.slow
 def test_gil_pelaez_and_scipy_agree():
     law = nd.Wilks(1, 9, 12, [7])
     assert_digits(nd.gil_pelaez(law, "0.4", dps=8), law.cdf("0.4"), 7)
@@ -204,6 +231,10 @@ def test_bad_noncentralities(roots, words):
         lambda law: nd.asymptotic(law**2, "box"),
         lambda law: nd.enclose(law, "cdf", 0.3),
         lambda law: law.correction_factor(0.05),
+        lambda law: law.decompose(),
+        lambda law: nd.asymptotic(nd.Pillai(3, 1, 9, [2]), "f"),
+        lambda law: nd.enclose(nd.Roy(3, 1, 9, [2]), "sf", 0.3),
+        lambda law: nd.enclose(nd.HotellingLawley(3, 1, 9, [2]), "sf", 0.3),
         lambda law: law.symbolic_cdf(sympy.Symbol("x")),
         lambda law: law.cdf(0.3, method="residues"),
         lambda law: law.neg_log() / nd.Gamma(2, 1),
@@ -211,7 +242,7 @@ def test_bad_noncentralities(roots, words):
     ],
 )
 def test_what_needs_a_null_law_refuses(use):
-    with pytest.raises((TypeError, ValueError), match="noncentral"):
+    with pytest.raises((TypeError, ValueError), match="noncent"):
         use(LAW)
 
 

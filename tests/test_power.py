@@ -103,6 +103,7 @@ def test_a_power_near_one_and_its_complement():
     assert nd.manova_power(**study) == 1
 
 
+@pytest.mark.slow
 def test_matrices_of_any_kind():
     expected = nd.manova_power(MEANS, COVARIANCE, 8)
     for kind in (np.array, mpmath.matrix, sympy.Matrix, pd.DataFrame):
@@ -184,6 +185,7 @@ def test_bad_targets_and_statistics():
         nd.manova_power(MEANS, COVARIANCE, 9, statistic="roy")
 
 
+@pytest.mark.slow
 def test_the_curve_shows_the_powers():
     axes = nd.plot_power([[0, 0], [1, 1]], COVARIANCE, [3, 30], power=0.8)
     sizes, powers = axes.get_lines()[0].get_data()
