@@ -9,11 +9,11 @@ from typing import Any
 import click
 
 from .. import plot as pictures
+from ..approximations.names import labelled
 from ..exits import interruptible
 from ..files.writing import check_writable, format_for, write_whole
 from ..laws.law import Law
 from ..laws.registry import Entry
-from ..tables.comparison import labelled
 from ..tables.grids import Axis
 from .options import LawGroup, json_option, parameter_option, print_json
 

@@ -13,7 +13,8 @@ from gmpy2 import mpq, mpz, remove
 
 from ..anatomy.functions import Functions
 from ..approximations.distance import proximity
-from ..approximations.methods import ASYMPTOTIC, NEAR_EXACT, by_name
+from ..approximations.methods import by_name
+from ..approximations.names import MAX_OPTION, METHODS, split_method
 from ..laws.law import Law
 from ..laws.makers import Untyped
 from ..laws.parameters import Parameter, inner_probability, one_of
@@ -37,10 +38,6 @@ QUANTITIES = {
     "delta1": None,
     "delta2": None,
 }
-#: Each method, with the column that holds its option.
-METHODS = {"exact": None} | NEAR_EXACT | ASYMPTOTIC
-#: Above the limit of any method, which checks its own.
-_MAX_OPTION = 10**6
 
 
 def _probability(value: Number, name: str) -> mpq:
@@ -53,22 +50,13 @@ def _words(help: str, options: Mapping[str, Any]) -> Parameter:
     return Parameter(help, lambda v, name: one_of(v, name, list(options)), choices=tuple(options))
 
 
-def split_method(text: str) -> tuple[str, dict[str, str]]:
-    """A method and its option, from text such as "box" or "mixture:4"."""
-    method, colon, value = text.partition(":") if isinstance(text, str) else (text, "", "")
-    option = METHODS[one_of(method, "method", list(METHODS))]
-    if colon and not option:
-        raise ValueError(f"the method {method!r} has no option after the colon; got {show(text)}")
-    return method, {option: str(whole(value, option, 1, _MAX_OPTION))} if colon and option else {}
-
-
 def _method(text: str, name: str) -> str:
     method, options = split_method(text)
     return ":".join([method, *options.values()])
 
 
 def _count(help: str, many: bool = False) -> Parameter:
-    return Parameter(help, lambda v, name: whole(v, name, 1, _MAX_OPTION), many, whole=True)
+    return Parameter(help, lambda v, name: whole(v, name, 1, MAX_OPTION), many, whole=True)
 
 
 #: The columns that every law has, beside those of its own parameters.

@@ -2,17 +2,16 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import mpmath
 from gmpy2 import mpq
 
-from ..approximations.choosing import applicable, label
 from ..approximations.distance import proximity
-from ..approximations.methods import by_name
+from ..approximations.names import Approximations, labelled
 from ..files.writing import (
     as_csv,
     as_html,
@@ -25,18 +24,14 @@ from ..files.writing import (
     write_whole,
 )
 from ..laws.law import Law
-from ..laws.makers import split_list
 from ..laws.parameters import inner_probability
 from ..laws.real import RealLaw
 from ..laws.unit import UnitLaw
-from ..numeric.convert import Number, exact, is_list, rounded, show, whole
+from ..numeric.convert import Number, exact, rounded, show, whole
 from ..numeric.digits import decimal_text
 from ..statistics.latent_roots import LatentRootLaw
 from .building import FORMATS
-from .cells import plain_text, split_method
-
-#: A law or a method's name, several of them, or several with their labels.
-Approximations: TypeAlias = Law | str | Iterable[Law | str] | Mapping[str, Law | str]
+from .cells import plain_text
 
 #: The version of the JSON form.
 FORMAT = 1
@@ -178,35 +173,6 @@ def compare(
     )
     levels = [None if line.quantile is None else law.sf(line.quantile, dps=15) for line in lines]
     return Comparison(law, level, truth, lines, shown, levels)
-
-
-def labelled(law: Law, approximations: Approximations) -> Iterator[tuple[str, Law]]:
-    """Each approximation that a user names or gives, with its label."""
-    if isinstance(approximations, Mapping):
-        for name, value in approximations.items():
-            found = list(labelled(law, value))
-            yield from [(str(name), found[0][1])] if len(found) == 1 else found
-    elif isinstance(approximations, str):
-        for text in split_list(approximations, "approximations"):
-            if text == "all":
-                yield from applicable(law)
-            else:
-                method, options = split_method(text)
-                yield label(method, options), by_name(law, method, **options)
-    elif isinstance(approximations, Law):
-        if isinstance(law, UnitLaw | RealLaw) and (
-            isinstance(law, UnitLaw) != isinstance(approximations, UnitLaw)
-        ):
-            raise TypeError(
-                "an approximation must be a law of the same variable, so both or neither must be "
-                f"on (0, 1); got {show(approximations)}; see neg_log() and exp_neg()"
-            )
-        yield str(approximations), approximations
-    elif is_list(approximations):
-        for item in approximations:
-            yield from labelled(law, item)
-    else:
-        raise TypeError(f"an approximation must be a law or a method; got {show(approximations)}")
 
 
 def _has_cf(law: Law) -> bool:
