@@ -1,6 +1,7 @@
 """Pictures of laws. Each function draws on the axes ``ax``, or on new ones, and returns them.
 
-``laws`` and ``approximations`` are a law, a list of laws, or a mapping from labels to laws.
+``laws`` and ``approximations`` are a law, a list of laws, or a mapping from labels to laws. An
+approximation may also be a name, such as ``"box"`` or ``"mixture:4"``.
 """
 
 import math
@@ -14,6 +15,7 @@ import numpy as np
 
 from .approximations.choosing import applicable
 from .approximations.fitted import Approximation
+from .approximations.names import labelled
 from .extras import needs_extra
 from .laws.law import Law
 from .laws.notation import brief
@@ -188,7 +190,7 @@ def _labelled(laws: Any, name: str) -> dict[str, Law]:
 
 def _on_one_scale(law: Law, approximations: Any) -> dict[str, Law]:
     """A law, without a label, and its approximations: all of Λ or all of W, as the law is."""
-    laws = {"": _one(law)} | _labelled(approximations, "approximations")
+    laws = {"": _one(law)} | _labelled(_resolved(law, approximations), "approximations")
     for label, other in laws.items():
         if isinstance(law, RealLaw) and isinstance(other, UnitLaw) and _is_of_w(law):
             laws[label] = other.neg_log()
@@ -200,6 +202,24 @@ def _on_one_scale(law: Law, approximations: Any) -> dict[str, Law]:
                 "only one is on (0, 1); neg_log() turns Λ into W, and exp_neg() turns W into Λ"
             )
     return laws
+
+
+def _resolved(law: Law, given: Any) -> Any:
+    """The same approximations, with a law in place of each name such as "box" or "mixture:4"."""
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        given = list(given) if is_list(given) else [given]
+        if not any(isinstance(item, str) for item in given):
+            return given
+        pairs = [(None, item) for item in given]
+    found: dict[str, Law] = {}
+    for label, item in pairs:
+        if isinstance(item, str):
+            found |= labelled(law, item if label is None else {label: item})
+        else:
+            found[str(item) if label is None else label] = item
+    return found
 
 
 def _is_of_w(law: RealLaw) -> bool:

@@ -10,10 +10,12 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from support import assert_digits
+from support import assert_digits, assert_refused, run
 
 import neardist as nd
+from neardist.approximations.methods import ASYMPTOTIC, NEAR_EXACT
 from neardist.laws.parameters import real_or_complex
+from neardist.transforms.inversion import APPROXIMATIONS
 
 
 @pytest.mark.parametrize(
@@ -270,3 +272,40 @@ def test_a_plot_never_compares_lambda_with_w():
     for plot in (nd.plot_error, nd.plot_simulation):
         with pytest.raises(TypeError, match="same variable"):
             plot(law, [law.bartlett()])
+
+
+def test_help_describes_every_parameter():
+    public = (getattr(nd, name) for name in nd.__all__)
+    laws = [x for x in public if isinstance(x, type) and issubclass(x, nd.Law) and x is not nd.Law]
+    assert nd.Wilks in laws
+    for law in laws:
+        for field in dataclasses.fields(law):
+            assert f":param {field.name}: " in law.__doc__, law
+    assert ":param p: The number of variables.\n" in nd.Wilks.__doc__
+
+
+def test_a_method_in_the_wrong_place_is_sent_to_the_right_one():
+    law = nd.Wilks(3, 5, 4)
+    assert {"near_exact": (*NEAR_EXACT,), "asymptotic": (*ASYMPTOTIC,)} == APPROXIMATIONS
+    for call, hint in [
+        (lambda: law.cdf(0.1, method="mixture"), r"near_exact\(law, 'mixture'\)"),
+        (lambda: law.ppf(0.1, method="rao", dps=5), r"asymptotic\(law, 'rao'\)"),
+        (lambda: nd.near_exact(law, "contour"), "a routine for the exact law"),
+        (lambda: nd.near_exact(law, "box"), "a method of asymptotic"),
+        (lambda: nd.asymptotic(law, "gnig"), "a method of near_exact"),
+        (lambda: nd.tabulate(nd.Gamma, shape=1, rate=1, prob=0.5, method="residues"), "a routine"),
+    ]:
+        with pytest.raises(ValueError, match=hint):
+            call()
+    outcome = run("cdf", "gamma", "--shape", 1, "--rate", 1, 2, "--method", "mixture:4")
+    assert_refused(outcome, "an approximation", "table")
+
+
+def test_a_plot_takes_names():
+    law = nd.Wilks(3, 3, 9)
+    for given, labels in [
+        (["box", nd.near_exact(law)], ["box", str(nd.near_exact(law))]),
+        ("chi2,mixture:2", ["chi2", "mixture, moments=2"]),
+        ({"Rao": "rao"}, ["Rao"]),
+    ]:
+        assert [line.get_label() for line in nd.plot_error(law, given).lines] == labels

@@ -9,6 +9,7 @@ from ..numeric.convert import Number, exact, show
 from ..numeric.digits import decimal_text
 from .beta_recipes import AlreadyExact
 from .distance import proximity
+from .fitted import Approximation
 from .methods import DEFAULT_TERMS, by_name, near_exact
 
 #: The search gives up here. By then Δ2 is below 1e-40 unless the sample is very small.
@@ -38,7 +39,7 @@ def label(method: str, options: dict[str, Any]) -> str:
     return ", ".join([method, *(f"{name}={value}" for name, value in options.items())])
 
 
-def simplest_near_exact(law: Law, delta2: Number) -> Any:
+def simplest_near_exact(law: Law, delta2: Number) -> Approximation:
     """The near-exact mixture with the fewest moments whose Δ2 is at most ``delta2``.
 
     Its c.d.f. is then everywhere within ``delta2`` of the exact one.
@@ -52,6 +53,7 @@ def simplest_near_exact(law: Law, delta2: Number) -> Any:
         candidate = near_exact(law, moments=moments)
         reached.append(proximity(law, candidate).delta2)
         if exact(reached[-1]) <= bound:
+            assert isinstance(candidate, Approximation)
             return candidate
     raise ValueError(
         f"no mixture of up to {_MOST_MOMENTS} moments reaches delta2 = {show(delta2)}; the best "

@@ -19,6 +19,7 @@ from ..numeric.convert import exact, rounded, show, whole
 from ..numeric.digits import decimal_text
 from ..numeric.precision import precise, target_bits, working
 from ..numeric.quadrature import half_line
+from ..numeric.types import mpf
 
 MAX_DIGITS = 30
 #: Characteristic functions that agree to 1e-50 can be subtracted at the first attempt.
@@ -40,16 +41,16 @@ class Proximity:
         return f"Proximity(delta1={first}, delta2={second})"
 
     @cached_property
-    def delta1(self) -> mpmath.mpf:
+    def delta1(self) -> mpf:
         """1/2π times the integral of the modulus of φ − φ*. It bounds the density's error."""
         return self._measure(lambda t: t, self._densities_differ_at_zero)
 
     @cached_property
-    def delta2(self) -> mpmath.mpf:
+    def delta2(self) -> mpf:
         """1/2π times the integral of the modulus of (φ − φ*)/t. It bounds the c.d.f.'s error."""
         return self._measure(lambda t: arb(1), self._masses_differ)
 
-    def _measure(self, weight: Callable[[arb], arb], diverges: Callable[[], bool]) -> mpmath.mpf:
+    def _measure(self, weight: Callable[[arb], arb], diverges: Callable[[], bool]) -> mpf:
         if _same(self.exact, self.other):
             return mpmath.mpf(0)
         with working(512):

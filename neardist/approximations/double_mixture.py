@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, cast
 
-import mpmath
 from flint import acb, arb, ctx
 from gmpy2 import mpq
 
@@ -22,6 +21,7 @@ from ..numeric.cancellation import PowerTerm
 from ..numeric.convert import ball, show
 from ..numeric.curve import Curve, MixedCurve, Tails, dot
 from ..numeric.precision import working
+from ..numeric.types import mpf
 from ..transforms import moments
 from ..transforms.inversion import invert
 from ..transforms.product import Product
@@ -115,7 +115,7 @@ class DoubleMixture(RealLaw):
         return self.recipe.call(self.law, write)
 
     @property
-    def weights(self) -> list[mpmath.mpf]:
+    def weights(self) -> list[mpf]:
         """The weights at mpmath's current precision; the denominator's index runs fastest."""
 
         def compute(bits: int) -> list[arb]:

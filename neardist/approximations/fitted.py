@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
-import mpmath
 from flint import arb
 
 from ..anatomy.rounding import rounded_summands
@@ -16,6 +15,7 @@ from ..laws.real import RealLaw
 from ..laws.unit import NegLog, UnitLaw
 from ..numeric.convert import ball, to_mpmath
 from ..numeric.precision import refine, target_bits, working
+from ..numeric.types import mpf
 from ..transforms.product import Product
 from ..transforms.transform import Transform, Weight
 
@@ -52,7 +52,7 @@ class Approximation(Law):
         return self.recipe.call(self.law, write)
 
     @property
-    def weights(self) -> list[mpmath.mpf]:
+    def weights(self) -> list[mpf]:
         """The weights of the components, at mpmath's current precision."""
         return precise_list(lambda bits: [ball(w) for w, _ in self._components()])
 

@@ -1,17 +1,21 @@
 """`near_exact` and `asymptotic`: the approximations by name."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import Any, TypedDict, Unpack, overload
 
 from ..anatomy.noncentral import Noncentral
 from ..anatomy.splitting import decomposition
 from ..laws.law import Law
 from ..laws.parameters import SCALE, one_of
 from ..laws.ratio import ExactRatioLaw
+from ..laws.real import RealLaw
+from ..laws.unit import UnitLaw
 from ..numeric.convert import Number, is_list, show, to_sympy, whole
+from ..transforms.inversion import METHODS as ROUTINES
 from ..transforms.transform import MAX_COMPONENTS
 from . import beta_recipes, double_mixture, expansions, f_ratios
-from .fitted import TransformRecipe, approximate
+from .double_mixture import DoubleMixture
+from .fitted import RealApproximation, TransformRecipe, UnitApproximation, approximate
 from .matching import MAX_MOMENTS, read_shapes
 
 #: Each method, with the one option that it takes.
@@ -26,22 +30,48 @@ ASYMPTOTIC = {
     "rescaled": "terms",
     "satterthwaite": None,
 }
+METHODS = {"exact": None} | NEAR_EXACT | ASYMPTOTIC
 
 DEFAULT_MOMENTS = 4
 #: The most terms in the tables of Coelho and Mexia, where the weights are of similar size.
 DEFAULT_TERMS = 26
 
+_Terms = int | Sequence[int] | None
 
+
+class _Options(TypedDict, total=False):
+    terms: _Terms
+    root: int | None
+    rate: Number
+    shapes: Sequence[Number] | None
+
+
+@overload
+def near_exact(
+    law: UnitLaw, method: str = ..., moments: int = ..., **options: Unpack[_Options]
+) -> UnitApproximation: ...
+@overload
+def near_exact(  # type: ignore[overload-overlap]
+    law: ExactRatioLaw, method: str = ..., moments: int = ..., **options: Unpack[_Options]
+) -> DoubleMixture: ...
+@overload
+def near_exact(
+    law: RealLaw, method: str = ..., moments: int = ..., **options: Unpack[_Options]
+) -> RealApproximation: ...
+@overload
+def near_exact(
+    law: Law, method: str = ..., moments: int = ..., **options: Unpack[_Options]
+) -> Law: ...
 def near_exact(
     law: Law,
     method: str = "mixture",
     moments: int = DEFAULT_MOMENTS,
     *,
-    terms: int | Sequence[int] | None = None,
+    terms: _Terms = None,
     root: int | None = None,
     rate: Number = None,
     shapes: Sequence[Number] | None = None,
-) -> Any:
+) -> Law:
     """A finite mixture of GIG and GNIG laws that is very close to the law of W.
 
     It keeps the GIG part of ``law.decompose()``, and replaces the rest.
@@ -71,7 +101,7 @@ def near_exact(
     if isinstance(law, ExactRatioLaw):
         if method != "truncation":
             raise ValueError(f"method must be 'truncation' for a ratio; got {method!r}")
-        return double_mixture.DoubleMixture(law, double_mixture.RatioTruncation(_per_side(terms)))
+        return DoubleMixture(law, double_mixture.RatioTruncation(_per_side(terms)))
     recipe: TransformRecipe
     if method == "mixture":
         recipe = own or beta_recipes.GammaMixture(order)
@@ -95,7 +125,13 @@ def near_exact(
     return approximate(law, recipe)
 
 
-def asymptotic(law: Law, method: str, *, terms: int | Sequence[int] | None = None) -> Any:
+@overload
+def asymptotic(law: UnitLaw, method: str, *, terms: _Terms = None) -> UnitApproximation: ...
+@overload
+def asymptotic(law: RealLaw, method: str, *, terms: _Terms = None) -> RealLaw: ...
+@overload
+def asymptotic(law: Law, method: str, *, terms: _Terms = None) -> Law: ...
+def asymptotic(law: Law, method: str, *, terms: _Terms = None) -> Law:
     """A classical approximation, as a law of the same variable.
 
     - For likelihood ratios: ``"chi2"`` (Bartlett), ``"box"`` (two terms) and, for Wilks, ``"rao"``.
@@ -119,16 +155,15 @@ def asymptotic(law: Law, method: str, *, terms: int | Sequence[int] | None = Non
         if not isinstance(law, ExactRatioLaw):
             raise TypeError(f"the method {method!r} needs a ratio of Gamma sums; got {show(law)}")
         recipe = double_mixture.Truncated if method == "truncated" else double_mixture.Rescaled
-        return double_mixture.DoubleMixture(law, recipe(_per_side(terms)))
+        return DoubleMixture(law, recipe(_per_side(terms)))
     recipes = {"chi2": expansions.Bartlett(), "box": expansions.Box(), "rao": expansions.Rao()}
     return approximate(law, recipes[method])
 
 
 def by_name(law: Law, method: str, **options: Any) -> Law:
     """The law itself for "exact", or else its approximation by any method of the two above."""
-    one_of(method, "method", ["exact", *NEAR_EXACT, *ASYMPTOTIC])
     given = {name: value for name, value in options.items() if value is not None}
-    _check(law, method, {"exact": None} | NEAR_EXACT | ASYMPTOTIC, given)
+    _check(law, method, METHODS, given)
     if method == "exact":
         return law
     return (
@@ -138,10 +173,24 @@ def by_name(law: Law, method: str, **options: Any) -> Law:
     )
 
 
+def known_method(method: str, methods: Collection[str] = METHODS) -> str:
+    """One of some approximations' names. A name that belongs elsewhere is sent there."""
+    try:
+        return one_of(method, "method", list(methods))
+    except ValueError as refusal:
+        if method in ROUTINES:
+            hint = f"a routine for the exact law, as in law.cdf(x, method={method!r})"
+        elif isinstance(method, str) and method in METHODS and method != "exact":
+            hint = f"a method of {'near_exact' if method in NEAR_EXACT else 'asymptotic'}"
+        else:
+            raise
+        raise ValueError(f"{refusal}, which is {hint}") from None
+
+
 def _check(law: object, method: str, methods: dict[str, Any], options: dict[str, Any]) -> None:
     if not isinstance(law, Law):
         raise TypeError(f"law must be a law, such as Wilks(3, 5, 4); got {show(law)}")
-    one_of(method, "method", list(methods))
+    known_method(method, methods)
     if method != "exact" and isinstance(law.anatomy.w, Noncentral):
         raise TypeError(f"the method {method!r} needs a null law, not a noncentral one; got {law}")
     for name, value in options.items():

@@ -4,19 +4,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeAlias
 
 from ..laws.law import Law
-from ..laws.parameters import one_of
 from ..laws.real import RealLaw
 from ..laws.registry import split_list
 from ..laws.unit import UnitLaw
 from ..numeric.convert import is_list, show, whole
 from .choosing import applicable, label
-from .methods import ASYMPTOTIC, NEAR_EXACT, by_name
+from .methods import METHODS, by_name, known_method
 
 #: A law or a method's name, several of them, or several with their labels.
 Approximations: TypeAlias = Law | str | Iterable[Law | str] | Mapping[str, Law | str]
 
-#: Each method, with the name of its option.
-METHODS = {"exact": None} | NEAR_EXACT | ASYMPTOTIC
 #: Above the limit of any method, which checks its own.
 MAX_OPTION = 10**6
 
@@ -24,7 +21,7 @@ MAX_OPTION = 10**6
 def split_method(text: str) -> tuple[str, dict[str, str]]:
     """A method and its option, from text such as "box" or "mixture:4"."""
     method, colon, value = text.partition(":") if isinstance(text, str) else (text, "", "")
-    option = METHODS[one_of(method, "method", list(METHODS))]
+    option = METHODS[known_method(method)]
     if colon and not option:
         raise ValueError(f"the method {method!r} has no option after the colon; got {show(text)}")
     return method, {option: str(whole(value, option, 1, MAX_OPTION))} if colon and option else {}

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import mpmath
 from flint import arb, arb_series, fmpq_series
 from gmpy2 import mpq
 
@@ -13,6 +12,7 @@ from ..laws.law import Law
 from ..laws.naming import law_of
 from ..laws.real import RealLaw, require_positive
 from ..numeric.convert import ball, show, to_fmpq, whole
+from ..numeric.types import mpf
 from ..transforms.product import Beta, Product
 from ..transforms.transform import MAX_COMPONENTS
 from .fitted import precise_list
@@ -25,9 +25,9 @@ _MAX_ASYMPTOTIC_TERMS = 500
 class Expansion(NamedTuple):
     """The first terms of an infinite mixture. ``remainder`` is 1 minus the sum of the weights."""
 
-    weights: list[mpmath.mpf]
+    weights: list[mpf]
     components: list[RealLaw]
-    remainder: mpmath.mpf
+    remainder: mpf
 
 
 def gig_series(law: Law, terms: int, *, dps: int | None = None) -> Expansion:

@@ -7,7 +7,7 @@ import click
 
 from ..laws.registry import Entry
 from ..numeric.digits import bound_text, correctly_rounded
-from ..transforms.inversion import METHODS
+from ..transforms.inversion import METHODS, check_method
 from .options import LawGroup, digits_option, flag, json_option, parameter_option, print_json
 
 _SUMMARIES = {
@@ -31,7 +31,7 @@ def _command(function: str, entry: Entry) -> click.Command:
     )
     @click.argument("arguments", nargs=-1, required=True, metavar=f"{argument}...")
     @digits_option()
-    @click.option("--method", type=click.Choice(METHODS), default="auto", help="The routine.")
+    @click.option("--method", metavar=f"[{'|'.join(METHODS)}]", default="auto", help="The routine.")
     @click.option("--prove", is_flag=True, help="Print a proven interval (not for pdf).")
     @json_option
     def command(
@@ -45,6 +45,7 @@ def _command(function: str, entry: Entry) -> click.Command:
         for text in arguments:
             if text.startswith("--"):
                 raise click.NoSuchOption(text, possibilities=list(map(flag, entry.parameters)))
+        check_method(method)
         law = entry.build(values)
         results: list[dict[str, Any]] = [{"argument": text} for text in arguments]
         if prove:

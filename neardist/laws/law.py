@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import fields
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
-import mpmath
 import sympy
 from flint import arb
 
@@ -16,10 +15,15 @@ from ..doubles.direct import evaluate
 from ..numeric.cancellation import is_infinite
 from ..numeric.convert import Number, rounded, show, whole
 from ..numeric.precision import precise, target_bits
+from ..numeric.types import Points, Scalar, mpf
 from ..symbolic.densities import distribution
 from ..symbolic.moments import symbolic_moment
 from . import notation
-from .parameters import SIGNED_WEIGHT, read_declared
+from .parameters import SIGNED_WEIGHT, documented, read_declared
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 MAX_ORDER = 1_000
 _MAX_SAMPLE = 10**9
@@ -28,14 +32,16 @@ _MAX_SAMPLE = 10**9
 class Law:
     """A probability law with exact parameters. Subclasses are frozen dataclasses.
 
-    Each function takes a number, or a list of numbers, and gives an ``mpmath.mpf``, or a list of
-    them, that is right in every digit. ``dps=`` overrides ``mpmath.mp.dps`` for one call.
+    Each function takes a number and gives an ``mpmath.mpf`` that is right in every digit. A list
+    or an array gives a **list** of them; for an array of doubles, use `to_scipy`, or
+    ``numpy.array(values, dtype=float)``. ``dps=`` overrides ``mpmath.mp.dps`` for one call.
     ``method=`` names the routine: "auto", "contour", "residues", "power_series", "incomplete" or
-    "closed_form".
+    "closed_form". Each gives the exact law; approximations come from `near_exact` and `asymptotic`.
     """
 
     def __init_subclass__(cls) -> None:
         cls.__repr__ = Law.__repr__  # type: ignore[method-assign]  # or dataclass writes its own
+        cls.__doc__ = documented(cls)
 
     def __post_init__(self) -> None:
         read_declared(self)
@@ -69,6 +75,10 @@ class Law:
         """How the variable is built and evaluated: see :doc:`architecture`."""
         return self._anatomy()
 
+    @overload
+    def cdf(self, x: Scalar, *, dps: int | None = None, method: str = "auto") -> mpf: ...
+    @overload
+    def cdf(self, x: Points, *, dps: int | None = None, method: str = "auto") -> list[mpf]: ...
     def cdf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """P(X ≤ x). For a law on (0, 1), where small values reject, this is the p-value.
 
@@ -77,26 +87,52 @@ class Law:
         """
         return evaluate(self.anatomy, "cdf", x, dps, method)
 
+    @overload
+    def sf(self, x: Scalar, *, dps: int | None = None, method: str = "auto") -> mpf: ...
+    @overload
+    def sf(self, x: Points, *, dps: int | None = None, method: str = "auto") -> list[mpf]: ...
     def sf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """P(X > x), computed directly: it is right however small it is."""
         return evaluate(self.anatomy, "sf", x, dps, method)
 
+    @overload
+    def pdf(self, x: Scalar, *, dps: int | None = None, method: str = "auto") -> mpf: ...
+    @overload
+    def pdf(self, x: Points, *, dps: int | None = None, method: str = "auto") -> list[mpf]: ...
     def pdf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The density. At an end of the support it is the limit from inside."""
         return evaluate(self.anatomy, "pdf", x, dps, method)
 
+    @overload
+    def logcdf(self, x: Scalar, *, dps: int | None = None, method: str = "auto") -> mpf: ...
+    @overload
+    def logcdf(self, x: Points, *, dps: int | None = None, method: str = "auto") -> list[mpf]: ...
     def logcdf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The logarithm of `cdf`, which is right also where `cdf` rounds to 1."""
         return evaluate(self.anatomy, "logcdf", x, dps, method)
 
+    @overload
+    def logsf(self, x: Scalar, *, dps: int | None = None, method: str = "auto") -> mpf: ...
+    @overload
+    def logsf(self, x: Points, *, dps: int | None = None, method: str = "auto") -> list[mpf]: ...
     def logsf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The logarithm of `sf`, which is right also where `sf` rounds to 1."""
         return evaluate(self.anatomy, "logsf", x, dps, method)
 
+    @overload
+    def logpdf(self, x: Scalar, *, dps: int | None = None, method: str = "auto") -> mpf: ...
+    @overload
+    def logpdf(self, x: Points, *, dps: int | None = None, method: str = "auto") -> list[mpf]: ...
     def logpdf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The logarithm of `pdf`."""
         return evaluate(self.anatomy, "logpdf", x, dps, method)
 
+    @overload
+    def ppf(self, probability: Scalar, *, dps: int | None = None, method: str = "auto") -> mpf: ...
+    @overload
+    def ppf(
+        self, probability: Points, *, dps: int | None = None, method: str = "auto"
+    ) -> list[mpf]: ...
     def ppf(self, probability: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The x at which `cdf` has this probability.
 
@@ -105,26 +141,32 @@ class Law:
         """
         return evaluate(self.anatomy, "ppf", probability, dps, method)
 
+    @overload
+    def isf(self, probability: Scalar, *, dps: int | None = None, method: str = "auto") -> mpf: ...
+    @overload
+    def isf(
+        self, probability: Points, *, dps: int | None = None, method: str = "auto"
+    ) -> list[mpf]: ...
     def isf(self, probability: Number, *, dps: int | None = None, method: str = "auto") -> Any:
         """The x at which `sf` has this probability."""
         return evaluate(self.anatomy, "isf", probability, dps, method)
 
-    def moment(self, k: Number, *, dps: int | None = None) -> mpmath.mpf:
+    def moment(self, k: Number, *, dps: int | None = None) -> mpf:
         """E X^k, for any real k if X is positive. It is infinite where the integral diverges."""
         order = SIGNED_WEIGHT.read(k, "k")
         if abs(order) > MAX_ORDER:
             raise ValueError(f"k must be at most {MAX_ORDER:,} in size; got {show(k)}")
         return precise(lambda bits: self.anatomy.moment(order, bits), target_bits(dps))
 
-    def mean(self, *, dps: int | None = None) -> mpmath.mpf:
+    def mean(self, *, dps: int | None = None) -> mpf:
         """E X."""
         return self.moment(1, dps=dps)
 
-    def var(self, *, dps: int | None = None) -> mpmath.mpf:
+    def var(self, *, dps: int | None = None) -> mpf:
         """The variance."""
         return precise(lambda bits: self.anatomy.cumulant(2, bits), target_bits(dps))
 
-    def std(self, *, dps: int | None = None) -> mpmath.mpf:
+    def std(self, *, dps: int | None = None) -> mpf:
         """The standard deviation."""
 
         def root(bits: int) -> arb:
@@ -134,15 +176,19 @@ class Law:
 
         return precise(root, target_bits(dps))
 
-    def median(self, *, dps: int | None = None) -> mpmath.mpf:
+    def median(self, *, dps: int | None = None) -> mpf:
         """The x at which `cdf` is 1/2."""
         return self.ppf("1/2", dps=dps)
 
-    def support(self) -> tuple[mpmath.mpf, mpmath.mpf]:
+    def support(self) -> tuple[mpf, mpf]:
         """The ends of the interval on which the law lives."""
         low, high = self.anatomy.support
         return rounded(low, target_bits(None)), rounded(high, target_bits(None))
 
+    @overload
+    def rvs(self, size: None = None, rng: Any = None) -> float: ...
+    @overload
+    def rvs(self, size: int | tuple[int, ...], rng: Any = None) -> "NDArray[np.float64]": ...
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Any = None) -> Any:
         """A random sample in double precision: a numpy array, or one float if there is no size.
 

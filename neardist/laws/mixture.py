@@ -1,7 +1,7 @@
 """Finite mixtures, with weights of either sign."""
 
 import numbers
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from gmpy2 import mpq
@@ -11,7 +11,16 @@ from ..anatomy.mixed import mixed
 from ..numeric.convert import exact, is_list, show, to_sympy
 from ..transforms.transform import MAX_COMPONENTS
 from .gamma import Gamma
-from .parameters import SCALE, SHAPE, SIGNED_WEIGHT, Rationals, number, read_declared, same_length
+from .parameters import (
+    SCALE,
+    SHAPE,
+    SIGNED_WEIGHT,
+    Rationals,
+    number,
+    part,
+    read_declared,
+    same_length,
+)
 from .real import RealLaw, require_positive
 from .registry import register_flat
 
@@ -32,7 +41,7 @@ class Mixture(RealLaw):
     """
 
     weights: Rationals = number("The weights.", SIGNED_WEIGHT, many=True)
-    components: Any = field()  # type: ignore[misc]  # mypy takes `number` for a default
+    components: Any = part("The laws on (0, ∞), one for each weight. A list.")
 
     def __post_init__(self) -> None:
         for name in ("weights", "components"):

@@ -1,11 +1,12 @@
 """Parameters of laws: each is declared once, and that gives its checks and its flag."""
 
 import math
+import textwrap
 from collections.abc import Callable, Sequence, Sized
-from dataclasses import dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields
 from fractions import Fraction
 from functools import lru_cache
-from inspect import getattr_static
+from inspect import cleandoc, getattr_static
 from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
@@ -105,6 +106,17 @@ class Parameter:
         items = _items(value, name)
         return tuple(self.read_one(item, f"{name}[{k}]") for k, item in enumerate(items))
 
+    def description(self) -> str:
+        """The help, with what a flag's own syntax shows."""
+        notes = [self.help]
+        if self.choices and self.choices != TRUTHS:
+            notes.append(f"One of {', '.join(map(repr, self.choices))}.")
+        elif self.many and not self.shared:
+            notes.append("A list.")
+        if self.optional:
+            notes.append("Optional." if self.default is None else f"By default {self.default!r}.")
+        return " ".join(notes)
+
     def field(self) -> Any:
         if self.optional:
             named = isinstance(self.default, str)
@@ -194,6 +206,30 @@ def inner_probability(value: Number, name: str) -> mpq:
 def declared(holder: Any) -> dict[str, Parameter]:
     """The parameters of a dataclass that were declared by the functions above."""
     return {f.name: f.metadata["parameter"] for f in fields(holder) if "parameter" in f.metadata}
+
+
+def part(help: str) -> Any:
+    """A dataclass field that holds other laws, and that its class checks itself."""
+    return field(metadata={"help": help})
+
+
+def documented(cls: type) -> str | None:
+    """A class's docstring with a line for each parameter, before its examples.
+
+    The class need not be a dataclass yet.
+    """
+    own = {name: value for name, value in vars(cls).items() if isinstance(value, Field)}
+    lines = []
+    for name, found in (getattr(cls, "__dataclass_fields__", {}) | own).items():
+        if parameter := found.metadata.get("parameter"):
+            lines.append(f":param {name}: {parameter.description()}")
+        elif "help" in found.metadata:
+            lines.append(f":param {name}: {found.metadata['help']}")
+    if not (cls.__doc__ and lines):
+        return cls.__doc__
+    text, prompt, examples = cleandoc(cls.__doc__).partition("\n\n>>>")
+    listed = "\n".join(textwrap.fill(line, 88, subsequent_indent="    ") for line in lines)
+    return f"{text}\n\n{listed}{prompt}{examples}\n"
 
 
 def read_declared(holder: Any) -> None:

@@ -20,6 +20,7 @@ from .parameters import (
     exact_list,
     long_lists,
     number,
+    part,
     read_declared,
     same_length,
 )
@@ -48,8 +49,8 @@ class GammaRatio(ExactRatioLaw):
     0.75
     """
 
-    numerator: RealLaw
-    denominator: RealLaw
+    numerator: RealLaw = part("The law of a Gamma sum, or of a mixture of them.")
+    denominator: RealLaw = part("The same for the divisor.")
 
     def _check(self) -> None:
         for name in ("numerator", "denominator"):

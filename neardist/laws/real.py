@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, overload
 
-import mpmath
 from flint import acb
 from gmpy2 import mpq
 
@@ -16,6 +15,7 @@ from ..anatomy.noncentral import Noncentral, Summand, stretched, summed
 from ..anatomy.transformed import Transformed
 from ..numeric.convert import Number, exact, show, to_sympy, whole
 from ..numeric.precision import precise, target_bits
+from ..numeric.types import Points, Scalar, mpc, mpf
 from .deferred import Deferred
 from .dissection import Dissectable
 from .law import MAX_ORDER, Law
@@ -30,6 +30,10 @@ class RealLaw(Dissectable):
 
     __array_ufunc__ = None  # so that a numpy scalar times a law is left to `__rmul__`
 
+    @overload
+    def cf(self, t: Scalar, *, dps: int | None = None) -> mpc: ...
+    @overload
+    def cf(self, t: Points, *, dps: int | None = None) -> list[mpc]: ...
     def cf(self, t: Number, *, dps: int | None = None) -> Any:
         """The characteristic function E e^(itX), as an ``mpc`` that is right relative to its size.
 
@@ -45,7 +49,7 @@ class RealLaw(Dissectable):
 
         return each(compute, t, "t", target_bits(dps))
 
-    def cumulant(self, k: Number, *, dps: int | None = None) -> mpmath.mpf:
+    def cumulant(self, k: Number, *, dps: int | None = None) -> mpf:
         """The k-th cumulant, for k = 1, 2, … It is infinite where the k-th moment is."""
         order = whole(k, "k", 1, MAX_ORDER)
         return precise(lambda bits: self.anatomy.cumulant(order, bits), target_bits(dps))

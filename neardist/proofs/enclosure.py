@@ -1,7 +1,7 @@
 """`enclose`: intervals that provably hold a probability or a quantile."""
 
 import math
-from typing import Any
+from typing import Any, overload
 
 import mpmath
 from flint import arb
@@ -14,6 +14,7 @@ from ..laws.law import Law
 from ..laws.parameters import one_of
 from ..numeric.convert import MAX_EXPONENT, Number, ball, show, to_raw
 from ..numeric.precision import MAX_DIGITS, PrecisionError, ample, refine, target_bits, working
+from ..numeric.types import Points, Scalar, ivmpf
 from .tails import ProvenTails, proven_tails
 
 FUNCTIONS = ("cdf", "sf", "ppf", "isf")
@@ -22,6 +23,10 @@ FUNCTIONS = ("cdf", "sf", "ppf", "isf")
 _BRACKET_BITS = 2
 
 
+@overload
+def enclose(law: Law, function: str, x: Scalar, *, dps: int | None = None) -> ivmpf: ...
+@overload
+def enclose(law: Law, function: str, x: Points, *, dps: int | None = None) -> list[ivmpf]: ...
 def enclose(law: Law, function: str, x: Number, *, dps: int | None = None) -> Any:
     """An ``mpmath.iv.mpf`` interval that provably holds "cdf", "sf", "ppf" or "isf" at x.
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
 from flint import arb
 from gmpy2 import mpq
@@ -25,6 +25,7 @@ from ..laws.parameters import (
 from ..laws.registry import register
 from ..numeric.convert import Number, exact, show
 from ..numeric.precision import target_bits
+from ..numeric.types import Points, Scalar, mpf
 from ..transforms.noncentral.effect import Effect
 from ..transforms.product import Beta, Product
 from .field import UNIT_SHAPE
@@ -57,6 +58,10 @@ class Wilks(BetaProductLaw):
     def __getstate__(self) -> dict[str, Any]:
         return without_null(super().__getstate__())
 
+    @overload
+    def correction_factor(self, probability: Scalar, *, dps: int | None = None) -> mpf: ...
+    @overload
+    def correction_factor(self, probability: Points, *, dps: int | None = None) -> list[mpf]: ...
     def correction_factor(self, probability: Number, *, dps: int | None = None) -> Any:
         """Pillai and Gupta's C: the exact upper quantile of W over Bartlett's approximate one.
 

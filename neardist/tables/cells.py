@@ -13,8 +13,8 @@ from gmpy2 import mpq, mpz, remove
 
 from ..anatomy.functions import Functions
 from ..approximations.distance import proximity
-from ..approximations.methods import by_name
-from ..approximations.names import MAX_OPTION, METHODS, split_method
+from ..approximations.methods import METHODS, by_name
+from ..approximations.names import MAX_OPTION, split_method
 from ..laws.law import Law
 from ..laws.makers import Untyped
 from ..laws.parameters import Parameter, inner_probability, one_of

@@ -48,6 +48,11 @@ _SERIES: dict[str, tuple[Callable[[Product], Series | None], str]] = {
     "closed_form": (closed_form, "a GIG or GNIG law whose whole shapes add to at most 5,000"),
 }
 METHODS = ("auto", "contour", *_SERIES)
+#: The names that ``method=`` has in the layers above, for a message that points there.
+APPROXIMATIONS = {
+    "near_exact": ("mixture", "truncation", "gnig", "m2gnig"),
+    "asymptotic": ("chi2", "box", "rao", "f", "mckeon", "truncated", "rescaled", "satterthwaite"),
+}
 
 #: A routine is prepared for these many bits more than asked, so that it serves nearby points.
 SPARE_BITS = 16
@@ -61,8 +66,17 @@ FARTHEST_BITS = 4096
 
 
 def check_method(method: str) -> None:
-    if method not in METHODS:
-        raise ValueError(f"method must be one of {', '.join(METHODS)}; got {show(method)}")
+    if method in METHODS:
+        return
+    hint = ""
+    for function, names in APPROXIMATIONS.items():
+        if isinstance(method, str) and method.partition(":")[0] in names:
+            hint = (
+                f", which is an approximation and not a routine: it is the law "
+                f"{function}(law, {method.partition(':')[0]!r}), and a method of the commands "
+                "table, compare and plot"
+            )
+    raise ValueError(f"method must be one of {', '.join(METHODS)}; got {show(method)}{hint}")
 
 
 def invert(transform: Transform, method: str) -> Curve:

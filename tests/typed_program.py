@@ -1,0 +1,38 @@
+"""A user's program, which mypy checks and pytest does not run. Each ignored error must occur."""
+
+from fractions import Fraction
+from typing import assert_type
+
+import numpy as np
+from numpy.typing import NDArray
+
+import neardist as nd
+from neardist.approximations.double_mixture import DoubleMixture
+from neardist.approximations.fitted import RealApproximation, UnitApproximation
+from neardist.inference.results import Result
+from neardist.numeric.types import ivmpf, mpc, mpf
+
+law = nd.Wilks(p=3, df_hypothesis=5, df_error=4)
+critical = assert_type(law.ppf("0.05", dps=30), mpf)
+assert_type(law.cdf(critical / 2), mpf)
+assert_type(law.sf(Fraction(1, 3)), mpf)
+assert_type(law.pdf([0.1, "1/3"]), list[mpf])
+assert_type(law.logcdf(np.linspace(0.1, 0.9)), list[mpf])
+assert_type(law.rvs(), float)
+assert_type(law.rvs(10, rng=1), NDArray[np.float64])
+assert_type(law.neg_log().cf(1), mpc)
+assert_type(nd.enclose(law, "cdf", 0.5), ivmpf)
+assert_type(float(1 - law.mean()), float)
+
+near = assert_type(nd.near_exact(law, moments=6), UnitApproximation)
+assert_type(near.weights, list[mpf])
+assert_type(nd.near_exact(nd.BoxM(2, [5, 8]), rate=1), RealApproximation)
+assert_type(nd.near_exact(nd.GeneralizedF([1], [3], [1], [9]), "truncation"), DoubleMixture)
+assert_type(nd.proximity(law, near).delta2, mpf)
+
+data = np.random.default_rng(1).normal(size=(12, 3))
+assert_type(nd.sphericity_test(data), Result)
+
+text: str = law.cdf(0.5)  # type: ignore[assignment]
+law.cdf(0.5, digits=30)  # type: ignore[call-overload]
+nd.near_exact(law).weigths  # type: ignore[attr-defined]  # noqa: B018
