@@ -138,8 +138,8 @@ class Anatomy(ABC):
         """E e^(itX) as a function of t."""
         raise TypeError("the characteristic function of this law is not available")
 
-    def rough_characteristic(self, bits: int) -> CharacteristicFunction:
-        """The same for many t, where an absolute error of 2^−bits will do."""
+    def rough_characteristic(self, bits: int, power: int) -> CharacteristicFunction:
+        """The same for an integral of t^power φ(t) dt/t, where an absolute error will do."""
         return self.characteristic(bits)
 
     def frequencies(self) -> list[arb]:

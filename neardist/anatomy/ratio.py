@@ -59,8 +59,8 @@ class Ratio(Anatomy):
     def characteristic(self, bits: int) -> CharacteristicFunction:
         return self.quotient().characteristic_function(bits)
 
-    def rough_characteristic(self, bits: int) -> CharacteristicFunction:
-        return self.quotient().rough_characteristic_function(bits)
+    def rough_characteristic(self, bits: int, power: int) -> CharacteristicFunction:
+        return self.quotient().rough_characteristic_function(bits, power)
 
     def frequencies(self) -> list[arb]:
         """The numerator's, at each mean of a component of the denominator."""

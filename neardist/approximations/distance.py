@@ -43,14 +43,14 @@ class Proximity:
     @cached_property
     def delta1(self) -> mpf:
         """1/2π times the integral of the modulus of φ − φ*. It bounds the density's error."""
-        return self._measure(lambda t: t, self._densities_differ_at_zero)
+        return self._measure(1, self._densities_differ_at_zero)
 
     @cached_property
     def delta2(self) -> mpf:
         """1/2π times the integral of the modulus of (φ − φ*)/t. It bounds the c.d.f.'s error."""
-        return self._measure(lambda t: arb(1), self._masses_differ)
+        return self._measure(0, self._masses_differ)
 
-    def _measure(self, weight: Callable[[arb], arb], diverges: Callable[[], bool]) -> mpf:
+    def _measure(self, power: int, diverges: Callable[[], bool]) -> mpf:
         if _same(self.exact, self.other):
             return mpmath.mpf(0)
         with working(512):
@@ -67,10 +67,10 @@ class Proximity:
         def integral(bits: int) -> arb:
             with working(ctx.prec + _CANCELLING_BITS):
                 # A ratio's function is only as precise as it is asked.
-                first, second = (law.rough_characteristic(bits + 24) for law in laws)
+                first, second = (law.rough_characteristic(bits + 24, power) for law in laws)
 
                 def integrand(t: arb) -> arb:
-                    return abs(first(t) - second(t)) * weight(t)
+                    return abs(first(t) - second(t)) * t**power
 
                 return half_line(integrand, centre, _WIDTH, target + 6, reach) / arb.pi()
 

@@ -229,8 +229,8 @@ class _KeptAndRest(Anatomy):
         """The paper's double sum of Tricomi functions, as one integral over the denominator."""
         return self._with_rest(self._kept.characteristic(bits))
 
-    def rough_characteristic(self, bits: int) -> CharacteristicFunction:
-        return self._with_rest(self._kept.rough_characteristic(bits))
+    def rough_characteristic(self, bits: int, power: int) -> CharacteristicFunction:
+        return self._with_rest(self._kept.rough_characteristic(bits, power))
 
     def _with_rest(self, ratio: CharacteristicFunction) -> CharacteristicFunction:
         _, _, mass, rest = self._parts()

@@ -68,8 +68,10 @@ class Quotient:
         """E e^(itN/D), aiming at a relative error of 2^−bits."""
         return self._by_pieces(lambda piece: piece._relative(bits))
 
-    def rough_characteristic_function(self, bits: int) -> Callable[[arb], acb]:
-        """The same for many t, aiming at an absolute error."""
+    def rough_characteristic_function(self, bits: int, power: int) -> Callable[[arb], acb]:
+        """The same for an integral of t^power φ(t) dt/t, aiming at an absolute error."""
+        if self.numerator.decay < 2 * power:  # That error would count for too long.
+            return self.characteristic_function(bits)
         return self._by_pieces(lambda piece: piece._series(bits) or piece._integral(bits))
 
     def _pieces(self) -> list[tuple[arb, "Quotient"]]:
