@@ -39,6 +39,11 @@ _PROBE_OVERRUN = 6
 _CHECK_INTERVAL = 3
 #: 1,000 digits take about 5,000 nodes, and rates that span 1e±1000 about 100,000.
 _MAX_NODES = 1_000_000
+#: The integrand is built anew once the nodes need only this share of its precision, with a margin
+#: for their number and for nearby w. Below the least precision, arithmetic gets no faster.
+_TAPER = 0.7
+_TAPER_MARGIN = 28
+_LEAST_TAPERED = 320
 
 
 class Integrand(Protocol):
@@ -65,6 +70,8 @@ def contour_bits(bits: int) -> int:
 
 #: s, its step ds/π, and the weights of e^(sw) in the tail and in the density.
 _Node = tuple[acb, acb, acb, acb]
+#: A precision, and the nodes that need no more.
+_Stage = tuple[int, list[_Node]]
 
 
 class _Mark(NamedTuple):
@@ -123,21 +130,27 @@ class _Hyperbola:
 class Contour:
     """Nodes laid out for one w. They serve nearby w too, with an error that `at` reports."""
 
-    def __init__(self, integrand: Integrand, w: arb, bits: int) -> None:
+    def __init__(
+        self, integrand: Integrand, w: arb, bits: int, anew: Callable[[], Integrand] | None = None
+    ) -> None:
+        """``anew`` builds the integrand at the current precision, so that small nodes cost less."""
         self._precision = ctx.prec
-        self._integrand = integrand
+        self._guard = ctx.prec - contour_bits(bits) + _TAPER_MARGIN
+        self._anew = anew if ctx.prec > _LEAST_TAPERED else None
         self._w = w = w.mid()
         self._nats = bits * math.log(2)
-        saddle = saddle_point(integrand.envelope, integrand.strip, w)
-        self._height = saddle.s * w + saddle.log_transform
-        self._expect(saddle)
-
-        left, right = self._wall(saddle, -1), self._wall(saddle, 1)
+        # The place of the path and the sizes of the errors need few digits.
+        with working(self._guard + 2 * DIFFERENCE_BITS if self._anew else ctx.prec):
+            self._integrand = self._anew() if self._anew else integrand
+            saddle = saddle_point(self._integrand.envelope, integrand.strip, w)
+            self._height = saddle.s * w + saddle.log_transform
+            self._expect(saddle)
+            left, right = self._wall(saddle, -1), self._wall(saddle, 1)
         path, walls, rise = self._choose_path(left, right)
         # The bound on the walls holds while the saddle point stays left of the right wall.
         self._lowest_w = (saddle.log_transform - right[1].log()) / (right[0] - saddle.s)
         step = (2 * arb.pi() * path.half_width / (self._nats + rise)).mid()
-        self._nodes, last = self._lay_nodes(path, step)
+        self._stages, last = self._lay_nodes(path, step)
         damping = (-2 * arb.pi() * path.half_width / step).exp()
         self._marks = [_Mark(m.abscissa, m.tail * damping, m.density * damping) for m in walls]
         self._marks.append(last)
@@ -154,17 +167,19 @@ class Contour:
             return Tails(unknown(), unknown(), unknown())
         with working(self._precision):
             tail = density = acb(0)
-            for s, _, tail_weight, density_weight in self._nodes:
-                exponential = (s * w).exp()
-                tail += exponential * tail_weight
-                density += exponential * density_weight
+            for precision, nodes in reversed(self._stages):
+                with working(precision):
+                    for s, _, tail_weight, density_weight in nodes:
+                        exponential = (s * w).exp()
+                        tail += exponential * tail_weight
+                        density += exponential * density_weight
             return self._tails(tail, density, w, 1)
 
     def of_neighbour(self, parts: Callable[[acb], tuple[acb, acb]]) -> Tails:
         """The tails at w = 0 of another integrand, at most twice as large as this one anywhere."""
         with working(self._precision):
             tail = density = acb(0)
-            for s, step, _, _ in self._nodes:
+            for s, step, _, _ in (node for _, nodes in self._stages for node in nodes):
                 value, slope = parts(s)
                 tail += value * step / s
                 density += slope * step
@@ -253,30 +268,51 @@ class Contour:
         )
         return marks if max(ahead) < max(rise, *sizes) else []
 
-    def _lay_nodes(self, path: _Hyperbola, step: arb) -> tuple[list[_Node], _Mark]:
+    def _lay_nodes(self, path: _Hyperbola, step: arb) -> tuple[list[_Stage], _Mark]:
         """Midpoints on the upper half of the path, until two in a row are negligible."""
-        nodes = []
         weight = step / arb.pi()
         threshold = arb(-self._nats).exp() * weight
         small_tail, small_density = threshold * self._tail_size, threshold * self._density_size
-        negligible = 0
-        for t in _grid(step, start=0.5):
-            s, velocity = path.point(t)
-            value, density = self._integrand.parts(s)
-            velocity *= weight
-            tail_weight, density_weight = value * velocity / s, density * velocity
-            nodes.append((s, velocity, tail_weight, density_weight))
-            if len(nodes) % _CHECK_INTERVAL and not negligible:
-                continue
-            growth = (s.real * self._w).exp()
-            small = (
-                tail_weight.abs_upper() * growth < small_tail
-                and density_weight.abs_upper() * growth <= small_density
-            )
-            negligible = negligible + 1 if small else 0
-            if negligible == 2:
-                break
-        return nodes, _Mark(s.real, abs(tail_weight) / weight, abs(density_weight) / weight)
+        grid = enumerate(_grid(step, start=0.5), 1)
+        stages: list[_Stage] = []
+        precision, negligible = ctx.prec, 0
+        if self._anew:
+            vertex = self._mark(*path.point(step / 2))
+            precision = min(precision, self._needed(self._log_size(vertex)))
+        while negligible < 2:
+            with working(precision):
+                integrand = self._anew() if self._anew else self._integrand
+                nodes: list[_Node] = []
+                stages.append((precision, nodes))
+                for count, t in grid:
+                    s, velocity = path.point(t)
+                    value, density = integrand.parts(s)
+                    velocity *= weight
+                    tail_weight, density_weight = value * velocity / s, density * velocity
+                    nodes.append((s, velocity, tail_weight, density_weight))
+                    if count % _CHECK_INTERVAL and not negligible:
+                        continue
+                    growth = (s.real * self._w).exp()
+                    small = (
+                        tail_weight.abs_upper() * growth < small_tail
+                        and density_weight.abs_upper() * growth <= small_density
+                    )
+                    negligible = negligible + 1 if small else 0
+                    if negligible == 2:
+                        break
+                    if self._anew and precision > _LEAST_TAPERED:
+                        size = self._log_size(
+                            _Mark(s.real, abs(tail_weight) / weight, abs(density_weight) / weight)
+                        )
+                        if (needed := self._needed(size)) < _TAPER * precision:
+                            precision = needed
+                            break
+        return stages, _Mark(s.real, abs(tail_weight) / weight, abs(density_weight) / weight)
+
+    def _needed(self, log_size: float) -> int:
+        """The precision for a node that stands so far above the result."""
+        nats = max(log_size, -self._nats) + self._nats
+        return self._guard + int(nats / math.log(2)) if nats < math.inf else self._precision
 
     def _mark(self, s: acb, velocity: acb) -> _Mark:
         value, density = self._integrand.parts(s)

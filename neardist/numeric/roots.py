@@ -125,7 +125,10 @@ def quantile(curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
         proposals = [_log_newton(x, tails, target, upper, curve.heavy), x + step]
         error = _newton_error(here, previous, target) if previous or sharp else unknown()
         if error.is_finite():
-            level = max(level, _rung(2 * min(magnitude(x / error), level) + 16, bits))
+            known = magnitude(x / error)
+            level = max(level, _rung(2 * min(known, level) + 16, bits))
+            if known > _FIRST_BITS // 2 and getattr(curve, "keeps_nodes", False):
+                level = bits  # Further steps on the last nodes cost less than nodes in between.
             # From this far past the quantile, the step back errs by a quarter of what is allowed.
             reach = (x * arb(2) ** -bits / error).sqrt() * abs(step) / 2
             if error < reach:

@@ -24,7 +24,9 @@ def nats_to_bits(nats: arb) -> int:
 
 def contour_cost(product: Product, bits: int) -> float:
     logarithms = sum(shape.denominator != 1 for _, shape in product.powers)
-    functions = len(product.gammas) * (20 + bits / 50) + logarithms * 2
+    # Past the second, Gamma functions share one Stirling series.
+    gammas = min(len(product.gammas), 2 + (len(product.gammas) - 2) / 6)
+    functions = gammas * (20 + bits / 50) + logarithms * 2
     per_node = 11 + 0.4 * len(product.powers) + functions
     # The closer a law is to a normal one, the fewer nodes it needs.
     nodes = bits * (0.25 + 0.75 / (1 + float(product.decay) / (0.4 * bits)))

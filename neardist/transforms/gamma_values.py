@@ -1,5 +1,6 @@
 """Values of a product of Gamma functions in ball arithmetic."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from flint import arb, ctx
@@ -7,6 +8,7 @@ from gmpy2 import mpq
 
 from ..numeric.convert import ball, magnitude, to_fmpq
 from ..numeric.precision import Ball, plus_minus, working
+from .log_gammas import LogGammas, folded
 from .product import HALF, Product
 
 
@@ -31,7 +33,8 @@ class GammaValues:
     """
 
     def __init__(self, product: Product) -> None:
-        self._product = product
+        self._product = product = replace(product, gammas=folded(product.gammas))
+        self._log_gammas = LogGammas(product.gammas, ctx.prec)
         self._factors = [(to_fmpq(a), to_fmpq(c), m) for a, c, m in product.gammas]
         self._count_bits = sum(abs(g.power) for g in product.gammas).bit_length() + 6
         self._ramps = [(to_fmpq(rate), to_fmpq(weight)) for rate, weight in product.ramps]
@@ -57,9 +60,7 @@ class GammaValues:
         centre = s.mid()
         try:
             ctx.prec = saved + max(size, self._offset_bits) + self._count_bits
-            total = -self._at_zero - self._drift * centre
-            for offset, scale, power in self._factors:
-                total += power * (centre * scale + offset).lgamma()
+            total = self._log_gammas(centre) - self._at_zero - self._drift * centre
             for rate, weight in self._ramps:
                 total -= (centre + rate) * (centre + rate).log() * weight
         finally:

@@ -89,6 +89,8 @@ class Inversion:
     """Evaluates by the cheapest routine that reaches the accuracy, and keeps it for the next w."""
 
     heavy = False
+    #: Whether it has come to a contour, whose nodes cost much more than their use.
+    keeps_nodes = False
 
     def __init__(self, transform: Transform, method: str) -> None:
         self._transform = transform
@@ -136,7 +138,12 @@ class Inversion:
             if far > 8:
                 values = Values(self._transform)
             diverges = w == 0 and self._transform.decay <= 1
-            contour = Contour(_WithoutDensity(self._transform) if diverges else values, w, aim)
+            # Gamma functions are costly, and without weights no node is small by cancellation.
+            tapers = self._transform.base.gammas and values.excess == 0
+            anew = partial(Values, self._transform) if tapers else None
+            integrand = _WithoutDensity(self._transform) if diverges else values
+            contour = Contour(integrand, w, aim, anew)
+        self.keeps_nodes = True
         self._kept = contour.at, bits
         tails = contour.at(w)
         return tails._replace(density=arb.pos_inf()) if diverges else tails

@@ -14,7 +14,9 @@ from ..numeric.curve import Tails
 from ..numeric.precision import plus_minus
 from .costs import multiplication_time, nats_to_bits
 from .gamma_values import log_leading_coefficient
+from .log_gammas import folded
 from .product import Product
+from .stirling import bernoulli_sums
 
 #: The series is used up to this share of its radius of convergence.
 _USABLE_RADIUS = 0.5
@@ -107,18 +109,9 @@ def log_coefficients(product: Product, length: int) -> list[arb]:
         for k in range(1, length):
             term *= ratio
             sums[k] += term / (k + 1)
-    for scale in {g.scale for g in product.gammas}:
-        # log Γ(a + z) contributes (−1)^(k+1) B_(k+1)(a) / (k (k + 1) z^k), and the Bernoulli
-        # polynomials have the generating function e^(ax) · x / (e^x − 1).
-        exponentials = sum(
-            power * arb_series([0, ball(offset)], prec=length + 1).exp()
-            for offset, own_scale, power in product.gammas
-            if own_scale == scale
-        )
-        numbers = [arb.bernoulli(k) / arb.fac_ui(k) for k in range(length + 1)]
-        bernoulli = exponentials * arb_series(numbers, prec=length + 1)
-        factor, ratio = arb(-1), -1 / ball(scale)
-        for k in range(1, length):
-            factor *= k * ratio
-            sums[k] += factor * bernoulli[k + 1]
-    return [total / (k or 1) for k, total in enumerate(sums)]
+    coefficients = [total / (k or 1) for k, total in enumerate(sums)]
+    if not product.gammas:
+        return coefficients
+    gammas = folded(product.gammas)
+    stirling = bernoulli_sums(gammas, {g.scale: length - 1 for g in gammas})
+    return [a + b for a, b in zip(coefficients, stirling, strict=True)]
