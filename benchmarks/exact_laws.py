@@ -19,6 +19,13 @@ import neardist as nd
 
 WILKS_15 = partial(nd.Wilks, 15, 15, 15)
 RATIO = partial(nd.GeneralizedF, ["3/2", 1], [1, 8], [1, 2], [2, 4])
+#: With it a noncentral law, one with heavy tails and weights far apart, and a narrow one.
+RATIOS = (
+    RATIO,
+    partial(nd.GeneralizedF, [2, 1], [3, 5], [1, 3], [7, 9], [40, 1], [2, 3]),
+    partial(nd.GeneralizedF, [1000, 1], [1, 2], [1, "1/50"], [1, 1]),
+    partial(nd.GeneralizedF, [1, 2], [100, 60], [1, 3], [200, 31]),
+)
 
 
 def name(build):
@@ -111,10 +118,27 @@ def scaling():
         yield cost(case, quantile(build), quantile(reference), target)
 
 
+def many_gammas():
+    box = partial(nd.BoxM, 10, list(range(30, 76, 5)))
+
+    def check(probability, ours, _):
+        with mpmath.extradps(5):
+            assert agree(box().cdf(ours), mpmath.mpmathify(probability), 28)
+
+    for digits, target in ((30, 2), (300, 100)):
+        yield cost(
+            f"BoxM(10, [30, 35, …, 75]) at {digits} digits over {name(WILKS_15)} at 30",
+            lambda probability, digits=digits: box().ppf(probability, dps=digits),
+            quantile(WILKS_15),
+            target,
+            check=check,
+        )
+
+
 def shared_work():
     small = partial(nd.Wilks, 3, 5, 4)
     gig = partial(nd.Circularity, 6, 100, "equal")
-    for build in (WILKS_15, small, gig, partial(nd.Wilks, 501, 301, 1000), RATIO):
+    for build in (WILKS_15, small, gig, partial(nd.Wilks, 501, 301, 1000), *RATIOS):
         x = mpmath.nstr(build().ppf("0.05"), 10)
 
         def single(_, build=build, x=x):
@@ -128,11 +152,18 @@ def shared_work():
             return build().cdf([x * factor for x in points])
 
         yield cost(f"{name(build)}: 1,000 points over one", listed, single, 150)
+    for build in RATIOS:
+        yield cost(
+            f"{name(build)}: compare over a quantile",
+            lambda probability, build=build: nd.compare(build(), 1 - probability),
+            lambda probability, build=build: build().ppf(1 - probability),
+            200,
+        )
 
 
 def doubles():
     rng = np.random.default_rng(2)
-    for build in (WILKS_15, partial(nd.Wilks, 3, 5, 4), partial(nd.Sphericity, 20, 22), RATIO):
+    for build in (WILKS_15, partial(nd.Wilks, 3, 5, 4), partial(nd.Sphericity, 20, 22), *RATIOS):
         sample, ratios = build().rvs(100_000, rng), rng.f(15, 40, 100_000)
 
         def check(_, ours, theirs, build=build, sample=sample):

@@ -20,6 +20,7 @@ SECTIONS = {
         exact_laws.peers,
         exact_laws.many_digits,
         exact_laws.scaling,
+        exact_laws.many_gammas,
         exact_laws.shared_work,
         exact_laws.doubles,
         exact_laws.command_line,
