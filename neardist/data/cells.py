@@ -1,5 +1,6 @@
 """The cells of one column, as they came: an array of numbers, or any objects."""
 
+import cmath
 import math
 import numbers
 import re
@@ -10,14 +11,18 @@ from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
+import sympy
 
-from ..files.numerals import UNSTORED, Numerals, is_empty, is_number
+from ..files.numerals import UNSTORED, Numerals, complex_parts, is_empty, is_number
 from ..numeric.convert import Number
 from .factors import coded
 from .numbers import Numbers, from_array, from_values, read_number, spread
 
 #: What a column is, is judged from these many of its cells.
 SAMPLE = 1000
+#: A complex cell's rough value is its real part plus this times its imaginary part. Sums carry
+#: over, and since it is irrational, no such column passes for whole numbers or a constant.
+_SLANT = math.sqrt(2) - 1
 _FRACTION = re.compile(r"[+-]?\d+ */ *\d+")
 
 
@@ -52,6 +57,10 @@ class Cells(ABC):
     def objects(self) -> "Objects":
         """The same cells, with each distinct one as a Python object."""
 
+    @abstractmethod
+    def parts(self) -> "tuple[Cells, Cells] | None":
+        """The real and the imaginary parts, if any cell is complex."""
+
     def read_by(self, parse: Numerals) -> "Cells":
         """With a file's reader for its text."""
         return self
@@ -66,7 +75,7 @@ class Cells(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Array(Cells):
-    """Integers or floats."""
+    """Integers, floats or complex numbers."""
 
     array: np.ndarray
 
@@ -80,9 +89,18 @@ class Array(Cells):
         return np.isnan(self.array)
 
     def doubles(self) -> np.ndarray:
+        if self.array.dtype.kind == "c":
+            return self.array.real.astype(float) + _SLANT * self.array.imag.astype(float)
         return self.array.astype(float, copy=False)
 
+    def parts(self) -> "tuple[Array, Array] | None":
+        if self.array.dtype.kind != "c":
+            return None
+        return Array(self.array.real.copy()), Array(self.array.imag.copy())
+
     def numbers(self, name: str) -> Numbers:
+        if self.array.dtype.kind == "c":
+            raise CellError(int((self.array.imag != 0).argmax()), " is not a real number")
         if self.array.dtype.kind == "f" and not (finite := np.isfinite(self.array)).all():
             raise CellError(int(finite.argmin()), " is infinite")
         return from_array(name, self.array)
@@ -137,6 +155,14 @@ class Objects(Cells):
     def objects(self) -> "Objects":
         return self
 
+    def parts(self) -> "tuple[Objects, Objects] | None":
+        pairs = list(map(parts_of, self.values))
+        if not any(pairs):
+            return None
+        whole = (pair or (value, 0) for pair, value in zip(pairs, self.values, strict=True))
+        real, imaginary = zip(*whole, strict=True)
+        return replace(self, values=real), replace(self, values=imaginary)
+
     def read_by(self, parse: Numerals) -> "Objects":
         return replace(self, parse=parse)
 
@@ -156,7 +182,8 @@ class Objects(Cells):
             fraction = self.parse is None and _FRACTION.fullmatch(value.strip())
             return bool(is_number(value.strip()) or value == UNSTORED or fraction)
         is_flag = isinstance(value, bool | np.bool_)
-        return not is_flag and (isinstance(value, numbers.Number) or hasattr(value, "_mpf_"))
+        is_real = isinstance(value, numbers.Number) or hasattr(value, "_mpf_")
+        return not is_flag and (is_real or parts_of(value) is not None)
 
     def parsed(self, value: object) -> Number:
         return self.parse(value) if self.parse and isinstance(value, str) else value
@@ -174,12 +201,27 @@ class Objects(Cells):
                 number = self.parsed(value)
                 return float(number if isinstance(number, float | Decimal) else read_number(number))
             except (ValueError, TypeError, OverflowError):
-                return math.nan
+                pair = parts_of(value)
+                return double(pair[0]) + _SLANT * double(pair[1]) if pair else math.nan
 
         return np.array([double(value) for value in self.values])
 
 
+def parts_of(value: object) -> tuple[Number, Number] | None:
+    """The real and the imaginary part of a complex number, of any type or as text."""
+    if isinstance(value, str):
+        return complex_parts(value)
+    if isinstance(value, float | int):
+        return None
+    if isinstance(value, sympy.Expr):
+        return value.as_real_imag() if value.is_number and value.has(sympy.I) else None
+    is_complex = isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real)
+    return (value.real, value.imag) if is_complex else None  # type: ignore[attr-defined]
+
+
 def _is_missing(value: object) -> bool:
+    if isinstance(value, complex | np.complexfloating):
+        return cmath.isnan(value)
     if isinstance(value, float | np.floating):
         return math.isnan(value)
     if isinstance(value, str):

@@ -163,7 +163,7 @@ def _cells(values: Iterable, name: str) -> Cells:
         codes, times = coded(array)
         texts = np.datetime_as_string(times, unit="auto").tolist()
         return Objects(codes, [None if text == "NaT" else text for text in texts])
-    return Array(array) if array.dtype.kind in "iuf" else Objects.of(array.tolist())
+    return Array(array) if array.dtype.kind in "iufc" else Objects.of(array.tolist())
 
 
 def _unnamed_columns(data: Iterable, name: str) -> Iterable[Iterable]:

@@ -43,7 +43,12 @@ class Model(NamedTuple):
 
 
 def read_model(
-    data: Data, formula: str, drop_missing: bool, name: str, all_factors: bool = False
+    data: Data,
+    formula: str,
+    drop_missing: bool,
+    name: str,
+    all_factors: bool = False,
+    allow_complex: bool = False,
 ) -> Model:
     """``y1 + y2 ~ a * b``. A name with spaces or signs stands in backticks."""
     table = as_table(data, name)
@@ -56,7 +61,8 @@ def read_model(
             raise ValueError(f"column {show(table.names[k])} is used twice in the formula")
     factors = [k for k in predictors if all_factors or k in marked or table.columns[k].categorical]
     covariates = [k for k in predictors if k not in factors]
-    return Model(use(table, responses, factors, covariates, drop_missing), terms, intercept)
+    used = use(table, responses, factors, covariates, drop_missing, allow_complex=allow_complex)
+    return Model(used, terms, intercept)
 
 
 def names_in(formula: str) -> list[str]:

@@ -12,6 +12,7 @@ from ..files.headers import folded
 from ..files.numerals import is_number
 from ..numeric.convert import Number, is_list, show
 from .account import listed
+from .cells import parts_of
 from .containers import index_of, named_columns
 from .contrasts import read_contrasts
 from .factors import Factor
@@ -40,10 +41,7 @@ def read_rows(given: Weights, names: Sequence[str], what: str) -> list[list[Numb
     if not rows:
         raise ValueError(f"{what} must have at least one row; got {show(given)}")
     for value in (value for row in rows for value in row):
-        try:
-            read_number(value)
-        except (ValueError, TypeError) as error:
-            raise type(error)(f"in {what}, {error}") from error
+        _number(value, what)
     return rows
 
 
@@ -61,8 +59,20 @@ def independent(rows: Sequence[Sequence[Number]]) -> list[list[mpq]]:
     return list(read_contrasts(np.array(rows) if single else rows, len(rows[0])).values())
 
 
-def read_values(given: Weights, names: Sequence[str], count: int, what: str) -> list[list[mpq]]:
-    """``count`` rows with a value for each name. One number stands for all of them."""
+def _number(value: Number, what: str) -> mpq:
+    try:
+        return read_number(value)
+    except (ValueError, TypeError) as error:
+        raise type(error)(f"in {what}, {error}") from error
+
+
+def read_values(
+    given: Weights, names: Sequence[str], count: int, what: str, field: str = "real"
+) -> list[list[mpq]]:
+    """``count`` rows with a value for each name. One number stands for all of them.
+
+    In the complex field each value takes two places, for its real and its imaginary part.
+    """
     rows = _rows_of(in_place(given, names))
     if len(rows) == 1 and not isinstance(rows[0], Mapping):
         if len(rows[0]) == 1:
@@ -76,7 +86,23 @@ def read_values(given: Weights, names: Sequence[str], count: int, what: str) -> 
             raise ValueError(
                 f"{what} must have a value for each of {listed(names)}; got {show(row)}"
             )
-    return [list(map(read_number, row)) for row in read_rows(rows, names, what)]
+    ordered = [_in_order(row, names, what) for row in rows]
+    if field == "complex":
+        ordered = [[part for x in row for part in parts_of(x) or (x, 0)] for row in ordered]
+    return [[_number(value, what) for value in row] for row in ordered]
+
+
+def stated(values: Sequence[mpq], field: str = "real") -> str:
+    """A row of `read_values` in words.
+
+    >>> stated([mpq(1), mpq(-1, 2)]), stated([mpq(1), mpq(-1, 2)], "complex")
+    ('(1, -0.5)', '(1-0.5j)')
+    """
+    texts = list(map(short, values))
+    if field == "complex":
+        pairs = zip(texts[::2], texts[1::2], strict=True)
+        texts = [f"{real}+{imaginary}j".replace("+-", "-") for real, imaginary in pairs]
+    return f"({', '.join(texts)})"
 
 
 def combination(weights: Sequence[mpq], names: Sequence[str]) -> str:

@@ -33,7 +33,12 @@ def names_or_table(given: Data | Names, table: Table, name: str) -> list[str] | 
 
 
 def read_pair(
-    x: Data, y: Data | Names, columns: Names, drop_missing: bool, paired: bool = False
+    x: Data,
+    y: Data | Names,
+    columns: Names,
+    drop_missing: bool,
+    paired: bool = False,
+    allow_complex: bool = False,
 ) -> tuple[Dataset, int]:
     """The variables of x and then those of y, and the number of the former.
 
@@ -52,7 +57,7 @@ def read_pair(
             own = [own[k] for k in matched(*names)]
         table = _beside({"x": left, "y": right}, [x, y])
         second = [len(left.columns) + k for k in own]
-    data = use(table, [*first, *second], [], [], drop_missing, columns is not None)
+    data = use(table, [*first, *second], [], [], drop_missing, columns is not None, allow_complex)
     return data, len(first)
 
 
@@ -81,7 +86,15 @@ def read_regression(
         raise ValueError("predictors must have a column of numbers or labels")
     factors = [k for k in terms if table.columns[k].categorical]
     covariates = [k for k in terms if k not in factors]
-    data = use(table, responses, factors, covariates, drop_missing, chosen_by_user=False)
+    data = use(
+        table,
+        responses,
+        factors,
+        covariates,
+        drop_missing,
+        chosen_by_user=False,
+        allow_complex=True,
+    )
     return Model(data, [(k,) for k in terms], intercept), in_order
 
 

@@ -11,6 +11,7 @@ from ..numeric.convert import is_list, show
 from .account import Account, listed
 from .containers import Data, Lazy, as_table, common_index, index_of, named_columns, untyped
 from .factors import Factor
+from .imaginary import read_variables
 from .numbers import Numbers
 from .table import Column, Kind, Table, shown_name
 
@@ -37,6 +38,8 @@ class Dataset:
     #: The number of rows that were dropped for missing cells.
     dropped: int
     account: Account
+    #: If it is "complex", each variable is two of `variables`: its real and its imaginary part.
+    field: str = "real"
 
     def __len__(self) -> int:
         return len(self.variables[0].values)
@@ -49,7 +52,12 @@ class Dataset:
 
 
 def select(
-    data: Data, groups: Groups, columns: Names, drop_missing: bool, name: str = "x"
+    data: Data,
+    groups: Groups,
+    columns: Names,
+    drop_missing: bool,
+    name: str = "x",
+    allow_complex: bool = False,
 ) -> Dataset:
     """The variables, by default all columns of numbers, and the factors that make the groups."""
     table, grouping = _with_groups(data, groups, name)
@@ -57,7 +65,7 @@ def select(
         table, chosen = default_variables(table, grouping)
     else:
         chosen = find_columns(table, columns, grouping)
-    return use(table, chosen, grouping, [], drop_missing, chosen_by_user=columns is not None)
+    return use(table, chosen, grouping, [], drop_missing, columns is not None, allow_complex)
 
 
 def use(
@@ -67,6 +75,7 @@ def use(
     covariates: Sequence[int],
     drop_missing: bool,
     chosen_by_user: bool = True,
+    allow_complex: bool = False,
 ) -> Dataset:
     """Read some columns in the roles that were given, whatever their kinds."""
     require_width(len(variables))
@@ -83,8 +92,8 @@ def use(
         account=table.account.without("column", reasons),
     )
     narrow = narrow.without(dict.fromkeys(_gaps(narrow, drop_missing), "a missing cell"))
-    numbers = [narrow.numbers(j) for j in range(len(variables))]
-    account, levels, slopes = narrow.account, {}, {}
+    numbers, field, account = read_variables(narrow, len(variables), allow_complex)
+    levels, slopes = {}, {}
     for k in factors:
         levels[k], notes = narrow.factor(used.index(k))
         account = _checked_levels(levels[k], account.noting(*notes))
@@ -96,7 +105,7 @@ def use(
         factors={factor.name: factor.sizes() for factor in levels.values()},
         covariates=tuple(column.name for column in slopes.values()),
     )
-    return Dataset(numbers, levels, slopes, len(table) - len(narrow), account)
+    return Dataset(numbers, levels, slopes, len(table) - len(narrow), account, field)
 
 
 def find_columns(table: Table, names: Names, taken: Sequence[int] = ()) -> list[int]:
@@ -226,6 +235,9 @@ def _covariate(table: Table, k: int) -> Numbers:
     except ValueError as error:
         if table.columns[k].fault:
             raise
+        if table.columns[k].cells.parts():
+            name = shown_name(table.names[k])
+            raise ValueError(f"a covariate must be real, but column {name} is complex") from error
         raise ValueError(
             f"{error}; if the column holds labels, write C({table.names[k]})"
         ) from error

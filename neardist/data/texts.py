@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from gmpy2 import mpq
 
-from ..files.numerals import Numerals
-from .cells import SAMPLE, CellError, Cells, Objects
+from ..files.numerals import Numerals, complex_parts
+from .cells import SAMPLE, Array, CellError, Cells, Objects
 from .numbers import EXACT_POWER, LIMB_BITS, TYPED_DIGITS, Numbers, read_number, rounding_of
 
 #: Arrow's decimals of 128 and 256 bits have these many digits.
@@ -56,7 +56,16 @@ class Texts(Cells):
         return missing
 
     def doubles(self) -> np.ndarray:
+        if parts := self.parts():
+            return Array(parts[0].doubles() + 1j * parts[1].doubles()).doubles()
         return self._doubles
+
+    def parts(self) -> "tuple[Texts, Texts] | None":
+        if not self._is_complex:
+            return None
+        pairs = (complex_parts(text) or (text, "0") for text in self.array.to_pylist())
+        real, imaginary = (replace(self, array=as_strings(t)) for t in zip(*pairs, strict=True))
+        return real, imaginary
 
     def numbers(self, name: str) -> Numbers:
         plain, doubles = self._plain(strict=True), self._doubles
@@ -73,6 +82,10 @@ class Texts(Cells):
             return self.objects().numbers(name)
         rounding = rounding_of(plain[:SAMPLE].to_pylist())
         return Numbers(name, values, mpq(1, 10**places), rounding).with_step()
+
+    @cached_property
+    def _is_complex(self) -> bool:
+        return any(map(complex_parts, self.take(self._odd).array.to_pylist()))
 
     @cached_property
     def _mark(self) -> str:

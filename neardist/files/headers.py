@@ -8,7 +8,7 @@ from statistics import median_high
 from typing import TypeAlias
 
 from ..numeric.convert import show
-from .numerals import is_empty, is_number, is_word, readings
+from .numerals import complex_parts, is_empty, is_number, is_word, readings
 from .source import FileError
 from .splitting import Row, usual_width
 
@@ -162,4 +162,5 @@ def _is_odd_label(cell: str, below: Counter[str]) -> bool:
 
 
 def _value(text: str) -> float:
-    return float(min(readings(text).values(), key=abs))
+    real, _ = complex_parts(text) or (text, "")
+    return float(min(readings(real).values(), key=abs, default=0))

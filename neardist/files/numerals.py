@@ -26,6 +26,13 @@ _NUMBER = re.compile(
     )?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
+_PART = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
+#: As Python, numpy, R, MATLAB, Julia, Mathematica and Excel write complex numbers.
+_COMPLEX = re.compile(
+    rf"(?:(?P<real>[+-]?{_PART}) ?(?=[+-]))?(?P<sign>\+-|[+-]?) ?"
+    rf"(?P<size>{_PART})?(?:im|[ij]|[ *]I)",
+    re.ASCII,
+)
 #: Whole part and decimals, each grouped or not, for a decimal point and for a decimal comma.
 _FIGURES = {
     mark: re.compile(
@@ -57,7 +64,24 @@ def is_empty(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
-    return bool(_PLAIN.fullmatch(text) or (re.search(r"\d", text) and readings(text)))
+    if _PLAIN.fullmatch(text):
+        return True
+    return bool(re.search(r"\d", text) and (readings(text) or complex_parts(text)))
+
+
+def complex_parts(text: str) -> tuple[str, str] | None:
+    """The real and the imaginary part, if the text is a complex number.
+
+    >>> [complex_parts(text) for text in ("(1.5-2e-3j)", "1,5 + 2i", "3j", "1-i", "i", "2")]
+    [('1.5', '-2e-3'), ('1,5', '2'), ('0', '3'), ('1', '-1'), None, None]
+    """
+    if not text.rstrip(") ").endswith(("i", "j", "im", "I")) or len(text) > MAX_TEXT_LENGTH:
+        return None
+    text = text.translate(_SIGNS).strip()
+    match = _COMPLEX.fullmatch(text[1:-1].strip() if text[0] + text[-1] == "()" else text)
+    if not (match and (match["real"] or match["size"])):
+        return None
+    return match["real"] or "0", "-" * ("-" in match["sign"]) + (match["size"] or "1")
 
 
 def is_word(text: str) -> bool:
@@ -113,8 +137,9 @@ class Numerals:
         self._seen: set[str] = set()
         for text in () if decimal else texts:
             news = any(mark in text for mark in {".", ","} - self._seen)
-            if news and len(options := readings(text)) == 1:
-                self._seen.update(options)
+            for part in complex_parts(text) or [text] if news else ():
+                if len(options := readings(part)) == 1:
+                    self._seen.update(options)
 
     @property
     def decimal_comma(self) -> bool:
@@ -159,9 +184,8 @@ class Numerals:
                 raise ValueError(f"{show(text)} does not have the decimal mark that was given")
             return options[self._given]
         if not options:
-            raise ValueError(
-                UNSTORED_CAUSE if text == UNSTORED else f"{show(text)} is not a number"
-            )
+            kind = "a real number" if complex_parts(text) else "a number"
+            raise ValueError(UNSTORED_CAUSE if text == UNSTORED else f"{show(text)} is not {kind}")
         if len(set(options.values())) == 1:
             return options.popitem()[1]
         if mark := self._mark_for(text):
