@@ -64,7 +64,9 @@ _ON_DEMAND = {
         "equal_covariances_test",
         "equal_populations_test",
         "larger_covariance_test",
+        "multisample_sphericity_test",
     ],
+    "inference.known": ["known_covariance_test"],
     "tables.verification": ["verify", "verify_published"],
     "tables.building": ["tabulate"],
     "approximations.distance": ["proximity"],
@@ -87,8 +89,10 @@ if _TYPE_CHECKING:
         equal_covariances_test,
         equal_populations_test,
         larger_covariance_test,
+        multisample_sphericity_test,
     )
     from .inference.hotelling import hotelling_test
+    from .inference.known import known_covariance_test
     from .inference.manova import manova_test
     from .inference.repeated import repeated_measures_test
     from .inference.structure import (
@@ -153,12 +157,14 @@ __all__ = [
     "gil_pelaez",
     "hotelling_test",
     "independence_test",
+    "known_covariance_test",
     "larger_covariance_test",
     "manova_power",
     "manova_sample_size",
     "manova_test",
     "match_moments",
     "moschopoulos",
+    "multisample_sphericity_test",
     "near_exact",
     "plot_cdf",
     "plot_error",

@@ -309,7 +309,7 @@ def test_refusals(call, message):
 @pytest.mark.parametrize(
     "test",
     [
-        lambda z: nd.manova_test(z, DATA.a, hypothesis=[1, -1, 0]),
+        lambda z: nd.manova_test(Y, DATA.a, hypothesis=z[0, :3]),
         lambda z: nd.manova_test(Y, predictors=z),
         lambda z: nd.hotelling_test(Y, z, paired=True),
         lambda z: nd.canonical_correlation_test(X, z),

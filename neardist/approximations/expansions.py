@@ -62,10 +62,18 @@ class Rao(_Asymptotic):
             wilks = Wilks(p, h, wilks.n - 1 - h, field=wilks.field)
         if not isinstance(wilks, Wilks):
             raise TypeError(f"the method 'rao' needs a Wilks law; got {show(law)}")
-        p, h, g = int(wilks.p), int(wilks.df_hypothesis), UNIT_SHAPE[wilks.field]
-        b, rate = exact(wilks.bartlett().shape), exact(wilks.bartlett().rate)
-        t = _root((b * b - 1) / (g * g * (p * p + h * h - 1) - 1)) if min(p, h) > 1 else mpq(1)
+        b, rate, square = rao_constants(wilks)
+        t = _root(square)
         return Transform(Product.of_betas([Beta(rate * t - (b - 1) / 2, b, t)]))
+
+
+def rao_constants(law: Wilks) -> tuple[mpq, mpq, mpq]:
+    """Bartlett's shape b and rate, and t². Λ^(1/t) is about Beta(rate · t − (b − 1)/2, b)."""
+    p, h, g = int(law.p), int(law.df_hypothesis), UNIT_SHAPE[law.field]
+    gamma = law.bartlett()
+    b = exact(gamma.shape)
+    square = (b * b - 1) / (g * g * (p * p + h * h - 1) - 1) if min(p, h) > 1 else mpq(1)
+    return b, exact(gamma.rate), square
 
 
 def _box_constants(law: Law) -> tuple[mpq, mpq, mpq]:

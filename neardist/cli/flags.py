@@ -38,6 +38,7 @@ FLAGS = {
     "means": [
         _flag("--means", value="WORD", help="free (the default), equal or, for circularity, zero.")
     ],
+    "covariance": [_flag("--covariance", value="FILE", help="The matrix of the hypothesis.")],
     "mean": [_flag("--mean", value="X,X,...", help="The hypothesis: in order, or as A=X,B=X.")],
     "paired": [_flag("--paired", is_flag=True, help="The rows of x and y are pairs.")],
     "contrasts": [

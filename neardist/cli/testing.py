@@ -5,7 +5,7 @@ import json
 import os
 import warnings
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import click
@@ -19,6 +19,7 @@ from ..inference import (
     canonical,
     groups,
     hotelling,
+    known,
     manova,
     repeated,
     structure,
@@ -40,6 +41,8 @@ _TESTS: dict[str, Callable[..., Exportable]] = {
     "equicorrelation": structure.equicorrelation_test,
     "block-equicorrelation": structure.block_equicorrelation_test,
     "sphericity": structure.sphericity_test,
+    "known-covariance": known.known_covariance_test,
+    "multisample-sphericity": groups.multisample_sphericity_test,
     "equal-covariances": groups.equal_covariances_test,
     "equal-populations": groups.equal_populations_test,
     "larger-covariance": groups.larger_covariance_test,
@@ -88,7 +91,8 @@ def _command(name: str, function: Callable[..., Exportable]) -> click.Command:
         "--summary-rows", metavar="keep|drop", help="What becomes of rows that may be totals."
     )
     def command(file: str, digits: int, output: str, summary_rows: str, **flags: Any) -> None:
-        format = _format(flags.pop("format"), flags.pop("as_json"), output, [file, flags.get("y")])
+        inputs = [file, flags.get("y"), flags.get("covariance")]
+        format = _format(flags.pop("format"), flags.pop("as_json"), output, inputs)
         reader = Options(**{field.name: flags.pop(field.name) for field in fields(Options)})
         given = {key: value for key, value in flags.items() if value not in (None, False, ())}
         for argument in flagged:
@@ -105,6 +109,9 @@ def _command(name: str, function: Callable[..., Exportable]) -> click.Command:
         table = read(file, wanted_columns(given))
         if "y" in given:
             given["y"] = read(given["y"], [])
+        if "covariance" in given:
+            own = replace(reader, header=None, sheet=None)
+            given["covariance"] = read_table(given["covariance"], own, covariance=True)
         read_flags(given, table.names, two_sets)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DataWarning)

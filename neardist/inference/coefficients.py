@@ -33,7 +33,7 @@ class Coefficients:
         self._bases = [self._basis(term) for term in terms]
         ends = pairwise(accumulate((basis.ncols() for basis in self._bases), initial=0))
         self._free = {term: range(*pair) for term, pair in zip(terms, ends, strict=True)}
-        self._size, p = sum(map(len, self._free.values())), fitted.sample.p
+        self._size, p = sum(map(len, self._free.values())), fitted.sample.width
         self._outputs = range(self._size, self._size + p)
         coding = _block_diagonal([*self._bases, diagonal([1] * p)])
         self._gram = coding.transpose() * fitted.cross_products() * coding

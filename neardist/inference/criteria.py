@@ -10,6 +10,7 @@ from flint import arb
 from gmpy2 import mpq
 from mpmath.libmp import dps_to_prec
 
+from ..approximations.expansions import rao_constants
 from ..approximations.f_ratios import UsualF, f_approximation
 from ..data.account import warn
 from ..laws.law import Law
@@ -48,12 +49,12 @@ class LinearResult(Result):
     @property
     def H(self) -> mpmath.matrix:
         """The sums of squares and products of the hypothesis."""
-        return rounded_matrix(self.pencil.h, dps_to_prec(self.dps))
+        return rounded_matrix(self.pencil.h, dps_to_prec(self.dps), self.pencil.field)
 
     @property
     def E(self) -> mpmath.matrix:
         """Those of the error."""
-        return rounded_matrix(self.pencil.e, dps_to_prec(self.dps))
+        return rounded_matrix(self.pencil.e, dps_to_prec(self.dps), self.pencil.field)
 
     @property
     def roots(self) -> list[mpmath.mpf]:
@@ -62,8 +63,13 @@ class LinearResult(Result):
         return [precise(_root(pencil, k), target) for k in range(pencil.count)]
 
     def record(self, digits: int) -> dict[str, object]:
+        def text(value: mpmath.mpf | mpmath.mpc) -> str:
+            if isinstance(value, mpmath.mpc):
+                return f"{text(value.real)}+{text(value.imag)}j".replace("+-", "-")
+            return self._text(value, digits)
+
         def texts(values: Iterable[mpmath.mpf]) -> list[str]:
-            return [self._text(value, digits) for value in values]
+            return list(map(text, values))
 
         return super().record(digits) | {
             "roots": texts(self.roots),
@@ -128,7 +134,7 @@ class LinearTests:
     @cached_property
     def wilks(self) -> LinearResult:
         pencil = self._pencil
-        w = neg_log(ratio(pencil.e, pencil.e + pencil.h))
+        w = neg_log(ratio(pencil.e, pencil.e + pencil.h), pencil.field)
         result = wilks_test(self._hypothesis, self._sample, w, self._sizes, self._dps)
         size = precise(lambda bits: -(-w(bits) / pencil.count).expm1(), self._target)
         return LinearResult(**vars(result), effect_size=size, pencil=pencil)
@@ -137,7 +143,7 @@ class LinearTests:
         if name == "wilks":
             return self.wilks
         criterion, pencil, target = _OF_ROOTS[name], self._pencil, self._target
-        law = criterion.law(*self._sizes)
+        law = criterion.law(*self._sizes, field=pencil.field)
 
         def value(bits: int) -> arb:
             return criterion.value(pencil.roots())
@@ -167,20 +173,21 @@ def wilks_test(
     hypothesis: str, sample: Sample, w: Value, sizes: tuple[int, int, int], dps: int | None
 ) -> Result:
     """With the F of Rao (1951), for which Λ^(1/t) is about a Beta variable."""
-    p, h, e = sizes
-    target = target_bits(dps)
-    square = mpq(p * p * h * h - 4, p * p + h * h - 5) if p * h > 2 else mpq(1)
+    law, target = Wilks(*sizes, field=sample.field), target_bits(dps)
+    shape, rate, square = rao_constants(law)
 
     def df(bits: int) -> arb:
-        return arb(2 * e + h - p - 1) / 2 * ball(square).sqrt() - arb(p * h - 2) / 2
+        return ball(2 * rate) * ball(square).sqrt() - ball(shape - 1)
 
     def f(bits: int) -> arb:
-        return (w(bits) / ball(square).sqrt()).expm1() * df(bits) / (p * h)
+        return (w(bits) / ball(square).sqrt()).expm1() * df(bits) / ball(2 * shape)
 
     below = precise(df, target + 64)  # so that no other number passes for a whole one
     whole = mpmath.isint(below)
-    usual = Usual(precise(f, target), (p * h, int(below) if whole else precise(df, target)))
-    result = likelihood_ratio_test(hypothesis, sample, w, Wilks(*sizes), "rao", dps)
+    usual = Usual(
+        precise(f, target), (int(2 * shape), int(below) if whole else precise(df, target))
+    )
+    result = likelihood_ratio_test(hypothesis, sample, w, law, "rao", dps)
     return replace(result, test="wilks", usual=usual)
 
 

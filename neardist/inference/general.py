@@ -11,7 +11,7 @@ from ..data.hypotheses import (
     level_ranks,
     read_rows,
     read_values,
-    short,
+    stated,
 )
 from ..data.numbers import read_number
 from .coefficients import Coefficients
@@ -43,9 +43,10 @@ def general_hypothesis(
     outputs = [variable.name for variable in responses.variables]
     if rhs is not None and responses.thinned:
         raise ValueError("with rhs, no row of contrasts may depend on the others")
-    values = read_values(0 if rhs is None else rhs, outputs, len(rows), "rhs")
+    field = fitted.sample.field
+    values = read_values(0 if rhs is None else rhs, outputs, len(rows), "rhs", field)
     words = [
-        f"{combination(row, names)} = " + (f"({', '.join(map(short, own))})" if any(own) else "0")
+        f"{combination(row, names)} = " + (stated(own, field) if any(own) else "0")
         for row, own in zip(rows, values, strict=True)
     ]
     if len(basis := independent(given)) < len(rows):
@@ -57,7 +58,11 @@ def general_hypothesis(
             )
     columns = sorted(range(len(places)), key=places.__getitem__)
     left = exact_matrix([[row[k] for k in columns] for row in rows])
-    right = diagonal([1] * len(outputs)) if responses.rows is None else responses.rows.transpose()
+    right = (
+        diagonal([1] * fitted.sample.width)
+        if responses.rows is None
+        else responses.rows.transpose()
+    )
     df, matrix = Coefficients(fitted).general(left, right, exact_matrix(values))
     shown = words if len(words) <= _SHOWN_ROWS else [*words[:_SHOWN_ROWS], "…"]
     return General("; ".join(shown), df, matrix)

@@ -5,6 +5,7 @@
 
 from collections.abc import Sequence
 
+from flint import fmpq
 from gmpy2 import mpq
 
 from ..data.containers import Data
@@ -12,10 +13,12 @@ from ..data.selection import Groups, Names
 from ..numeric.convert import show
 from ..statistics.box_m import BoxM
 from ..statistics.equal_populations import EqualPopulations
+from ..statistics.multisample_sphericity import MultisampleSphericity
 from ..statistics.wilks import Wilks
 from .likelihood import likelihood_ratio_test, ratio
 from .results import Result
 from .samples import read_sample
+from .scatter import diagonal
 
 
 def equal_covariances_test(
@@ -35,12 +38,42 @@ def equal_covariances_test(
     >>> result.law, round(float(result.pvalue), 4)
     (BoxM(p=1, sizes=[3, 3]), 0.005)
     """
-    sample = read_sample(x, groups, columns, n, drop_missing)
+    sample = read_sample(x, groups, columns, n, drop_missing, allow_complex=True)
     own = zip(sample.sizes, sample.checked_groups(), strict=True)
     df = sample.n - len(sample.groups)
     determinants = [(df, sample.pooled() / df), *((1 - size, s / (size - 1)) for size, s in own)]
     hypothesis = f"the {len(sample.groups)} groups have the same covariance matrix"
-    law = BoxM(sample.p, sample.sizes)
+    law = BoxM(sample.p, sample.sizes, field=sample.field)
+    return likelihood_ratio_test(hypothesis, sample, determinants, law, "chi2", dps)
+
+
+def multisample_sphericity_test(
+    x: Data,
+    groups: Groups = None,
+    *,
+    columns: Names = None,
+    n: Sequence[int] | None = None,
+    drop_missing: bool = False,
+    dps: int | None = None,
+) -> Result:
+    """Test whether every group's covariance matrix is the same multiple of the identity.
+
+    In place of data and groups, ``x`` may be a list of covariance matrices and ``n`` their sizes.
+
+    >>> result = multisample_sphericity_test([[[2], [1, 3]], [[4], [0, 1]]], n=[10, 15])
+    >>> result.law, round(float(result.pvalue), 4)
+    (MultisampleSphericity(p=2, sizes=[10, 15]), 0.1793)
+    """
+    sample = read_sample(x, groups, columns, n, drop_missing)
+    own = zip(sample.sizes, sample.checked_groups(), strict=True)
+    df, p, pooled = sample.n - len(sample.groups), sample.p, sample.pooled()
+    variance = sum((pooled[k, k] for k in range(p)), fmpq(0)) / (df * p)
+    determinants = [
+        (df, diagonal([variance] * p)),
+        *((1 - size, s / (size - 1)) for size, s in own),
+    ]
+    hypothesis = f"the {len(sample.groups)} groups have the same spherical covariance matrix"
+    law = MultisampleSphericity(p, sample.sizes)
     return likelihood_ratio_test(hypothesis, sample, determinants, law, "chi2", dps)
 
 
@@ -80,7 +113,7 @@ def larger_covariance_test(
     other in every direction. Λ = det S₂ / det(S₁ + S₂), where S₁ is that group's matrix of sums of
     squares and products. Two covariance matrices, given with ``n``, have the labels 1 and 2.
     """
-    sample = read_sample(x, groups, columns, n, drop_missing)
+    sample = read_sample(x, groups, columns, n, drop_missing, allow_complex=True)
     labels = [group.label for group in sample.groups]
     if len(labels) != 2:
         raise ValueError(f"the test needs exactly 2 groups; got {len(labels)}")
@@ -95,5 +128,5 @@ def larger_covariance_test(
     hypothesis = (
         f"the covariance matrix of {first.label} equals that of {second.label}, and is not larger"
     )
-    law = Wilks(sample.p, first.scatter.n - 1, second.scatter.n - 1)
+    law = Wilks(sample.p, first.scatter.n - 1, second.scatter.n - 1, field=sample.field)
     return likelihood_ratio_test(hypothesis, sample, determinants, law, "rao", dps)

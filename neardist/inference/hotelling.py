@@ -7,7 +7,8 @@ import numpy as np
 from flint import fmpq
 
 from ..data.containers import Data, as_table
-from ..data.hypotheses import Weights, level_ranks, read_values, short
+from ..data.hypotheses import Weights, level_ranks, read_values, stated
+from ..data.imaginary import PARTS
 from ..data.pairs import both, matched, names_or_table, read_pair
 from ..data.selection import Groups, Names, select
 from ..numeric.convert import show
@@ -65,7 +66,7 @@ def hotelling_test(
     # A pair's mean goes by the name of its first member.
     names = [variable.name for variable in sample.variables[: len(variables)]]
     names = [name.removeprefix("x.") if paired else name for name in names]
-    values = read_values(0 if mean is None else mean, names, 1, "mean")
+    values = read_values(0 if mean is None else mean, names, 1, "mean", sample.field)
     require_observations(sample.n, len(variables), count)
     error, df = responses.of(sample.pooled()), sample.n - count
     require_full_rank(error, variables, df, " within the groups" * (count > 1))
@@ -75,20 +76,20 @@ def hotelling_test(
         values
     )
     weight = 1 / sum((fmpq(1, size) for size in sample.sizes), fmpq(0))
-    pencil = Pencil(gap.transpose() * gap * weight, error, 1, df)
-    stated = f"({', '.join(map(short, values[0]))})" if any(values[0]) else "zero"
+    pencil = Pencil(gap.transpose() * gap * weight, error, 1, df, sample.field)
+    words = stated(values[0], sample.field) if any(values[0]) else "zero"
     return replace(
-        LinearTests(f"{subject} is {stated}", sample, pencil, dps).wilks,
+        LinearTests(f"{subject} is {words}", sample, pencil, dps).wilks,
         symbol="T²",
         statistic=precise(lambda bits: df * pencil.roots()[0], target_bits(dps)),
-        law=df * HotellingLawley(len(variables), 1, df),
+        law=df * HotellingLawley(len(variables), 1, df, field=sample.field),
         approximation="the usual F",
         test="hotelling",
     )
 
 
 def _of_one_table(x: Data, groups: Groups, columns: Names, drop_missing: bool) -> _Problem:
-    data = select(x, groups, columns, drop_missing)
+    data = select(x, groups, columns, drop_missing, allow_complex=True)
     sample, subject = sample_of(data), "the mean"
     if groups is not None:
         if len(sample.groups) != 2:
@@ -101,7 +102,7 @@ def _of_one_table(x: Data, groups: Groups, columns: Names, drop_missing: bool) -
 
 
 def _paired(x: Data, y: Data | Names, columns: Names, drop_missing: bool) -> _Problem:
-    data, p = read_pair(x, y, columns, drop_missing, paired=True)
+    data, p = read_pair(x, y, columns, drop_missing, paired=True, allow_complex=True)
     sample = sample_of(data)
     names = [variable.name for variable in sample.variables]
     matched(names[:p], names[p:])
@@ -117,14 +118,17 @@ def _apart(x: Data, y: Data | Names, columns: Names, drop_missing: bool) -> _Pro
     if isinstance(given, list) and columns is None:
         raise TypeError("where y names columns of x, columns must name those of the first sample")
     right, theirs = (left, given) if isinstance(given, list) else (given, columns)
-    one = select(left, None, columns, drop_missing, "x")
-    two = select(right, None, theirs, drop_missing, "y")
-    own, other = ([variable.name for variable in data.variables] for data in (one, two))
+    one = select(left, None, columns, drop_missing, "x", allow_complex=True)
+    two = select(right, None, theirs, drop_missing, "y", allow_complex=True)
+    if one.field != two.field:
+        raise ValueError(
+            f"x and y must both be real or both complex; got {one.field} and {two.field}"
+        )
+    step = PARTS[one.field]
+    own, other = ([variable.name for variable in data.variables[::step]] for data in (one, two))
     order = matched(own, other)
-    first, second = (
-        sample_of(one),
-        sample_of(replace(two, variables=[two.variables[k] for k in order])),
-    )
+    ordered = [two.variables[k * step + part] for k in order for part in range(step)]
+    first, second = sample_of(one), sample_of(replace(two, variables=ordered))
     account = both({"x": one.account, "y": two.account})
     if left.named and right.named and own != (against := [other[k] for k in order]):
         account = account.noting(f"The variables of y are {', '.join(against)}.")
@@ -139,4 +143,4 @@ def _pooled(first: Variable, second: Variable) -> Variable:
     with working(64):
         size = first.size + second.size
     rounding, step = max(first.rounding, second.rounding), min(first.step, second.step, key=float)
-    return Variable(first.name, size, rounding, step)
+    return Variable(first.name, size, rounding, step, field=first.field)

@@ -13,10 +13,12 @@ from gmpy2 import mpq
 from mpmath.libmp import prec_to_dps
 
 from ..approximations.methods import asymptotic
+from ..data.imaginary import PARTS
 from ..laws.law import Law
 from ..laws.unit import UnitLaw
 from ..numeric.convert import ball
 from ..numeric.precision import precise, target_bits, unknown
+from .hermitian import circular
 from .results import Result
 from .samples import Sample
 
@@ -32,8 +34,9 @@ def ratio(smaller: fmpq_mat, larger: fmpq_mat) -> Determinants:
     return [(1, larger), (-1, smaller)]
 
 
-def neg_log(determinants: Determinants) -> Value:
+def neg_log(determinants: Determinants, field: str) -> Value:
     """W."""
+    determinants = [(mpq(c, PARTS[field]), circular(matrix, field)) for c, matrix in determinants]
 
     @cache
     def w(bits: int) -> arb:
@@ -55,7 +58,7 @@ def likelihood_ratio_test(
     """``determinants`` may also be W itself."""
     target = target_bits(dps)
     unit = isinstance(law, UnitLaw)
-    w = determinants if callable(determinants) else neg_log(determinants)
+    w = determinants if callable(determinants) else neg_log(determinants, sample.field)
     return result_on(
         sample,
         hypothesis,

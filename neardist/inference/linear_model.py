@@ -105,7 +105,7 @@ class LinearModel:
 
     def cross_products(self) -> fmpq_mat:
         """Of the columns of all terms, and then the responses, each in the units of the data."""
-        blocks, p = list(map(self._block, self.terms)), self.sample.p
+        blocks, p = list(map(self._block, self.terms)), self.sample.width
         levels = {block: self._levels(block) for block in blocks}
         top = np.vstack([self._products(block, blocks, levels) for block in blocks])
         size = len(top)
@@ -134,7 +134,7 @@ class LinearModel:
 
     def _solved(self, blocks: frozenset[_Block]) -> Fit:
         """The largest block has orthogonal columns, so it is swept out by division."""
-        total, p = self.sample.total().products, self.sample.p
+        total, p = self.sample.total().products, self.sample.width
         if not blocks:
             return Fit(0, total)
         levels = {block: self._levels(block) for block in blocks}
@@ -164,7 +164,7 @@ class LinearModel:
         """The sums of products of a block's columns with those of others and with the responses."""
         own, sums = levels[block], self._sums[:, block.base]
         starts = np.cumsum([0, *(levels[other].max() + 1 for other in others)])
-        products = np.zeros((own.max() + 1, starts[-1] + self.sample.p), dtype=object)
+        products = np.zeros((own.max() + 1, starts[-1] + self.sample.width), dtype=object)
         for start, other in zip(starts, others, strict=False):
             np.add.at(products, (own, start + levels[other]), sums[:, other.base])
         np.add.at(products[:, starts[-1] :], own, sums[:, len(self._bases) :])

@@ -121,7 +121,7 @@ def manova_test(
         formula, groups = groups, None
     _check_arguments(groups, formula, predictors, columns, term, hypothesis, rhs, intercept)
     if formula is not None:
-        model = read_model(y, formula, drop_missing, "y")
+        model = read_model(y, formula, drop_missing, "y", allow_complex=True)
         if not (model.terms or model.intercept):
             raise ValueError(f"formula must have a term or an intercept; got {show(formula)}")
     elif predictors is not None:
@@ -132,7 +132,7 @@ def manova_test(
                 "not the first predictor; put it first, or give intercept=False"
             )
     else:
-        data = select(y, groups, columns, drop_missing, "y")
+        data = select(y, groups, columns, drop_missing, "y", allow_complex=True)
         if hypothesis is None:
             return _one_way(sample_of(data), contrasts, dps).by(statistic)
         model = Model(data, [tuple(data.factors)], intercept=False)
@@ -144,14 +144,14 @@ def manova_test(
         words, df, matrix = general_hypothesis(
             fitted, hypothesis, responses, rhs, groups is not None
         )
-        pencil = Pencil(matrix, error, df, fitted.df_error)
+        pencil = Pencil(matrix, error, df, fitted.df_error, sample.field)
         return LinearTests(words, sample, pencil, dps).by(statistic)
     terms = Terms(fitted, kind)
     sample = replace(sample, account=sample.account.noting(*terms.notes()))
 
     def test(wanted: Term) -> LinearResult | Results[LinearResult]:
         df, matrix = terms.hypothesis(names := terms.find(wanted))
-        pencil = Pencil(responses.of(matrix), error, df, fitted.df_error)
+        pencil = Pencil(responses.of(matrix), error, df, fitted.df_error, sample.field)
         return LinearTests(no_effect(names), sample, pencil, dps).by(statistic)
 
     if term is not None:
@@ -192,7 +192,8 @@ def _one_way(sample: Sample, contrasts: bool | Weights, dps: int | None) -> Line
     require_observations(sample.n, len(responses.variables), count)
     error = responses.of(sample.pooled())
     require_full_rank(error, responses.variables, df, " within the groups")
-    pencil = Pencil(responses.of(sample.total().centred()) - error, error, count - 1, df)
+    between = responses.of(sample.total().centred()) - error
+    pencil = Pencil(between, error, count - 1, df, sample.field)
     hypothesis = f"the {count} groups have the same means"
     return LinearTests(hypothesis, _with_contrasts(sample, responses), pencil, dps)
 

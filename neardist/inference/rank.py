@@ -13,6 +13,7 @@ from flint import arb, fmpq, fmpq_mat
 
 from ..data.table import shown_name
 from ..numeric.precision import working
+from .hermitian import circular
 from .scatter import submatrix
 
 #: Rounding in a few operations can leave this many times the rounding of one number.
@@ -37,6 +38,8 @@ class Variable(NamedTuple):
     step: arb
     #: 0 if it is not known.
     mean: arb = arb(0)
+    #: A complex one has two rows in every matrix, for its real and its imaginary part.
+    field: str = "real"
 
 
 class _Regression(NamedTuple):
@@ -52,13 +55,16 @@ def combined(name: str, variables: Sequence[Variable], weights: Sequence[fmpq | 
         pairs = [(v, abs(arb(weight))) for v, weight in zip(variables, weights, strict=True)]
         size = sum((v.size * weight for v, weight in pairs), arb(0))
         step = sum(((_inexact_step(v) * weight) ** 2 for v, weight in pairs), arb(0)).sqrt()
-    return Variable(name, size, max(v.rounding for v in variables), step)
+    return Variable(name, size, max(v.rounding for v in variables), step, field=variables[0].field)
 
 
 def require_full_rank(
     matrix: fmpq_mat, variables: Sequence[Variable], df: int, where: str = ""
 ) -> None:
     """Refuse the first column that the earlier ones give, exactly or to within their rounding."""
+    if variables[0].field == "complex":  # These are the real sums of the rows z and iz together.
+        matrix, df = 2 * circular(matrix, "complex"), 2 * df
+        variables = [variable for variable in variables for _ in range(2)]
     with working(64):
         for k, variable in enumerate(variables):
             if not arb(matrix[k, k]) > (_NOISE * variable.rounding * variable.size) ** 2:
@@ -160,7 +166,7 @@ def _regressions(matrix: fmpq_mat, spreads: Sequence[arb]) -> Iterator[_Regressi
 
 
 def _dependent(variables: Sequence[Variable], others: list[int], k: int, how: str) -> ValueError:
-    names = ", ".join(shown_name(variables[j].name) for j in others)
+    names = ", ".join(dict.fromkeys(shown_name(variables[j].name) for j in others))
     return ValueError(
         f"column {shown_name(variables[k].name)} depends linearly on {names}{how}; "
         "leave one of them out"

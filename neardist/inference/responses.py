@@ -10,12 +10,13 @@ from gmpy2 import mpq
 from ..data.hypotheses import Weights, combination, in_place, independent, read_rows
 from ..data.numbers import read_number
 from ..numeric.convert import to_fmpq
+from .hermitian import on_parts
 from .pencil import exact_matrix
 from .rank import Variable, combined
 
 
 class Responses(NamedTuple):
-    """A row of weights for each new variable; None if the responses stay as they are."""
+    """A row of weights for each new variable, or part of one; None if they stay as they are."""
 
     rows: fmpq_mat | None
     variables: list[Variable]
@@ -33,7 +34,7 @@ def combinations(
     variables = [
         combined(name, own, list(map(to_fmpq, row))) for name, row in zip(names, rows, strict=True)
     ]
-    return Responses(exact_matrix(rows), variables)
+    return Responses(on_parts(exact_matrix(rows), own[0].field), variables)
 
 
 def differences(count: int) -> list[list[int]]:

@@ -1,8 +1,9 @@
 """The checked sums of squares and products that the tests start from."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 from flint import arb, fmpq_mat
@@ -10,13 +11,17 @@ from flint import arb, fmpq_mat
 from ..data.account import Account
 from ..data.containers import Data
 from ..data.covariances import read_covariance
+from ..data.imaginary import PARTS
 from ..data.numbers import Numbers
 from ..data.selection import Dataset, Groups, Names, select
 from ..laws.parameters import MAX_COUNT
 from ..numeric.convert import ball, is_list, show, whole
 from ..numeric.precision import working
+from .hermitian import squares_of, unfolded
 from .rank import Variable, require_full_rank
 from .scatter import Scatter, scatter, scatters
+
+_NO_ACCOUNT = Account()
 
 
 class Group(NamedTuple):
@@ -31,11 +36,20 @@ class Sample:
     variables: list[Variable]
     groups: list[Group]
     dropped: int = 0
-    account: Account = field(default_factory=Account)
+    account: Account = _NO_ACCOUNT
 
     @property
     def p(self) -> int:
         return len(self.variables)
+
+    @property
+    def field(self) -> str:
+        return self.variables[0].field
+
+    @property
+    def width(self) -> int:
+        """The order of the matrices, in which a complex variable has two rows."""
+        return self.p * PARTS[self.field]
 
     @property
     def n(self) -> int:
@@ -50,7 +64,7 @@ class Sample:
 
     def pooled(self) -> fmpq_mat:
         """The sums of squares and products about each group's own means."""
-        return sum((group.scatter.centred() for group in self.groups), fmpq_mat(self.p, self.p))
+        return reduce(add, (group.scatter.centred() for group in self.groups))
 
     def checked_pooled(self) -> fmpq_mat:
         require_observations(self.n, self.p, len(self.groups))
@@ -78,7 +92,9 @@ class Sample:
         matrix = group.scatter.centred()
         variables = [
             v._replace(size=size)
-            for v, size in zip(self.variables, _sizes(group.scatter.products), strict=True)
+            for v, size in zip(
+                self.variables, _sizes(group.scatter.products, self.field), strict=True
+            )
         ]
         require_full_rank(matrix, variables, group.scatter.n - 1, f" in group {show(group.label)}")
         return matrix
@@ -97,17 +113,18 @@ def read_sample(
     n: int | Sequence[int] | None = None,
     drop_missing: bool = False,
     name: str = "x",
+    allow_complex: bool = False,
 ) -> Sample:
     """The data's columns, split by groups. With ``n``, x holds one or more covariance matrices."""
     if n is None:
-        return sample_of(select(x, groups, columns, drop_missing, name))
+        return sample_of(select(x, groups, columns, drop_missing, name, allow_complex))
     if groups is not None:
         raise TypeError("groups has no use with covariance matrices; give a list for n")
     if not (isinstance(n, Iterable) and is_list(n)):
-        return _from_covariances([x], [n], columns)
+        return _from_covariances([x], [n], columns, allow_complex)
     if not isinstance(x, Iterable):
         raise TypeError(f"with a list for n, x must be a list of matrices; got {show(x)}")
-    return _from_covariances(list(x), list(n), columns)
+    return _from_covariances(list(x), list(n), columns, allow_complex)
 
 
 def sample_of(data: Dataset, grouped: bool = True) -> Sample:
@@ -119,34 +136,52 @@ def sample_of(data: Dataset, grouped: bool = True) -> Sample:
     else:
         groups = [Group("", scatter(data.variables))]
     total = reduce(Scatter.plus, (group.scatter for group in groups))
-    return Sample(variables_of(data.variables, total), groups, data.dropped, data.account)
+    return Sample(
+        variables_of(data.variables, total, data.field), groups, data.dropped, data.account
+    )
 
 
-def variables_of(columns: Sequence[Numbers], total: Scatter) -> list[Variable]:
+def variables_of(columns: Sequence[Numbers], total: Scatter, field: str = "real") -> list[Variable]:
     with working(64):
+        if field == "complex":
+            parts = zip(columns[::2], columns[1::2], _sizes(total.products, field), strict=True)
+            return [
+                Variable(
+                    x.name,
+                    size,
+                    max(x.rounding, y.rounding),
+                    ball(min(x.step, y.step)),
+                    field=field,
+                )
+                for x, y, size in parts
+            ]
         return [
             Variable(c.name, size, c.rounding, ball(c.step), arb(total.sums[0, k]) / total.n)
             for k, (c, size) in enumerate(zip(columns, _sizes(total.products), strict=True))
         ]
 
 
-def _sizes(products: fmpq_mat) -> list[arb]:
+def _sizes(products: fmpq_mat, field: str = "real") -> list[arb]:
     with working(64):
-        return [abs(arb(products[k, k])).sqrt() for k in range(products.nrows())]
+        return [abs(arb(square)).sqrt() for square in squares_of(products, field)]
 
 
-def _from_covariances(matrices: list[Data], counts: list[object], columns: Names) -> Sample:
+def _from_covariances(
+    matrices: list[Data], counts: list[object], columns: Names, allow_complex: bool
+) -> Sample:
     sizes = [whole(n, "n", 2, MAX_COUNT) for n in counts]
     if len(matrices) != len(sizes) or not sizes:
         raise ValueError(
             f"n must have one entry for each matrix; got {len(sizes)} for {len(matrices)} matrices"
         )
-    read = [read_covariance(matrix, columns) for matrix in matrices]
+    read = [read_covariance(matrix, columns, allow_complex) for matrix in matrices]
     if any(other.names != read[0].names for other in read):
         raise ValueError("the covariance matrices must have the same columns")
+    field = "real" if all(given.imaginary is None for given in read) else "complex"
+    wide = [c.matrix if field == "real" else unfolded(c.matrix, c.imaginary) for c in read]
     groups = [
-        Group(str(k), Scatter(n, fmpq_mat(1, len(given.names)), given.matrix * (n - 1)))
-        for k, (given, n) in enumerate(zip(read, sizes, strict=True), 1)
+        Group(str(k), Scatter(n, fmpq_mat(1, matrix.nrows()), matrix * (n - 1)))
+        for k, (matrix, n) in enumerate(zip(wide, sizes, strict=True), 1)
     ]
     products = reduce(Scatter.plus, (group.scatter for group in groups)).products
     # An error ε in a covariance is like one of √ε in the data. A last place d, which moves a
@@ -155,7 +190,7 @@ def _from_covariances(matrices: list[Data], counts: list[object], columns: Names
     steps = [min(steps) for steps in zip(*(given.steps for given in read), strict=True)]
     with working(64):
         variables = [
-            Variable(name, size, rounding, ball(3 * step * (step < 1)).sqrt())
-            for name, size, step in zip(read[0].names, _sizes(products), steps, strict=True)
+            Variable(name, size, rounding, ball(3 * step * (step < 1)).sqrt(), field=field)
+            for name, size, step in zip(read[0].names, _sizes(products, field), steps, strict=True)
         ]
     return Sample(variables, groups, account=read[0].account)

@@ -15,16 +15,18 @@ from flint import fmpq, fmpq_mat
 from ..data.account import listed
 from ..data.containers import Data
 from ..data.hypotheses import Weights
+from ..data.imaginary import PARTS
 from ..data.selection import Groups, Names
 from ..data.table import shown_name
 from ..laws.parameters import MAX_VARIABLES, one_of
-from ..numeric.convert import is_list, show, whole
+from ..numeric.convert import ball, exact, is_list, show, whole
 from ..numeric.precision import precise, target_bits
 from ..statistics.block_equicorrelation import BlockEquicorrelation
 from ..statistics.circularity import Circularity
 from ..statistics.equicorrelation import Equicorrelation
 from ..statistics.independence import Independence
 from ..statistics.sphericity import Sphericity
+from .hermitian import on_parts, squares_of
 from .likelihood import likelihood_ratio_test, neg_log, ratio
 from .rank import require_full_rank
 from .responses import read_responses
@@ -61,10 +63,12 @@ def independence_test(
     """
     sample, counts, blocks = _read_blocks(x, sizes, columns, n, drop_missing)
     matrix = sample.checked_pooled()
-    restricted = _averaged(matrix, lambda i, j: (i, j) if blocks[i] == blocks[j] else None)
+    restricted = _averaged(
+        matrix, sample.field, lambda i, j: (i, j) if blocks[i] == blocks[j] else None
+    )
     hypothesis = f"blocks of {_listed(counts)} variables are independent"
     method = "rao" if len(counts) == 2 else "chi2"
-    law = Independence(counts, sample.n)
+    law = Independence(counts, sample.n, field=sample.field)
     return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, method, dps)
 
 
@@ -84,12 +88,12 @@ def block_equicorrelation_test(
     sample, counts, blocks = _read_blocks(x, sizes, columns, n, drop_missing)
     matrix = sample.checked_pooled()
     restricted = _averaged(
-        matrix, lambda i, j: (blocks[i], i == j) if blocks[i] == blocks[j] else None
+        matrix, sample.field, lambda i, j: (blocks[i], i == j) if blocks[i] == blocks[j] else None
     )
     hypothesis = (
         f"blocks of {_listed(counts)} variables are independent, and each is equicorrelated"
     )
-    law = BlockEquicorrelation(counts, sample.n)
+    law = BlockEquicorrelation(counts, sample.n, field=sample.field)
     return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, "chi2", dps)
 
 
@@ -104,11 +108,11 @@ def equicorrelation_test(
 ) -> Result:
     """Test for equal variances and equal correlations; with ``means="equal"``, equal means too."""
     sample, matrix, about = _read_with_means(
-        x, one_of(means, "means", ["free", "equal"]), columns, n, drop_missing
+        x, one_of(means, "means", ["free", "equal"]), columns, n, drop_missing, allow_complex=True
     )
-    restricted = _averaged(about, lambda i, j: i == j)
+    restricted = _averaged(about, sample.field, lambda i, j: i == j)
     hypothesis = "the variances are equal, and so are the correlations" + _MEANS[means]
-    law = Equicorrelation(sample.p, sample.n, means)
+    law = Equicorrelation(sample.p, sample.n, means, field=sample.field)
     return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, "chi2", dps)
 
 
@@ -126,10 +130,10 @@ def circularity_test(
     With ``means`` "equal" or "zero", the hypothesis says that of the means too.
     """
     sample, matrix, about = _read_with_means(
-        x, one_of(means, "means", list(_MEANS)), columns, n, drop_missing
+        x, one_of(means, "means", list(_MEANS)), columns, n, drop_missing, allow_complex=False
     )
     p = sample.p
-    restricted = _averaged(about, lambda i, j: min((i - j) % p, (j - i) % p))
+    restricted = _averaged(about, sample.field, lambda i, j: min((i - j) % p, (j - i) % p))
     hypothesis = "the covariance matrix is circular" + _MEANS[means]
     law = Circularity(p, sample.n, means)
     return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, "chi2", dps)
@@ -156,7 +160,7 @@ def sphericity_test(
     >>> print(sphericity_test([[4], [1.2, 3], [0.5, 0.9, 1]], n=20).pvalue)
     0.00668483158437222
     """
-    sample = read_sample(x, groups, columns, n, drop_missing)
+    sample = read_sample(x, groups, columns, n, drop_missing, allow_complex=True)
     if sample.p < 2:
         raise ValueError("sphericity needs at least 2 variables or contrasts; got 1")
     responses, df = read_responses(contrasts, sample.variables), sample.n - len(sample.groups)
@@ -164,10 +168,10 @@ def sphericity_test(
         raise ValueError(f"sphericity needs at least 2 variables or contrasts; got {dimension}")
     require_observations(sample.n, dimension, len(sample.groups))
     pooled = sample.pooled()
-    matrix, metric = responses.of(pooled), responses.of(diagonal([1] * sample.p))
+    matrix, metric = responses.of(pooled), responses.of(diagonal([1] * sample.width))
     within = " within the groups" * (len(sample.groups) > 1)
     require_full_rank(matrix, responses.variables, df, within)
-    if all(abs(pooled[k, k] / df - 1) < _UNIT_VARIANCE for k in range(sample.p)):
+    if all(abs(square / df - 1) < _UNIT_VARIANCE for square in squares_of(pooled, sample.field)):
         sample = replace(sample, account=sample.account.warning(_CORRELATIONS))
     subject = "the covariance matrix" + " of the contrasts" * (responses.rows is not None)
     return mauchly_test(f"{subject}{within} is spherical", sample, matrix, metric, df, dps)
@@ -179,7 +183,7 @@ def mauchly_test(
     """Whether a Wishart matrix stems from a multiple of ``metric``."""
     relative, dimension = metric.solve(matrix), matrix.nrows()
     restricted = metric * (sum((relative[k, k] for k in range(dimension)), fmpq(0)) / dimension)
-    law = Sphericity(dimension, df + 1)
+    law = Sphericity(dimension // PARTS[sample.field], df + 1, field=sample.field)
     return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, "box", dps)
 
 
@@ -204,19 +208,24 @@ def correlation_test(
     sample = _one_sample(x, columns, n, drop_missing)
     if (p := sample.p) < 2:
         raise ValueError("a correlation matrix needs at least 2 variables; got 1")
-    matrix, law = sample.checked_pooled(), Independence([1] * p, sample.n)
-    w = neg_log(ratio(matrix, diagonal([matrix[k, k] for k in range(p)])))
+    matrix, law = sample.checked_pooled(), Independence([1] * p, sample.n, field=sample.field)
+    w = neg_log(ratio(matrix, diagonal([matrix[k, k] for k in range(sample.width)])), sample.field)
     result = likelihood_ratio_test("all correlations are zero", sample, w, law, "chi2", dps)
-    value = precise(lambda bits: w(bits) * (6 * sample.n - 2 * p - 11) / 6, target_bits(dps))
-    return replace(result, usual=Usual(value, (p * (p - 1) // 2,)))
+    df, factor, _ = law.box_constants()
+    value = precise(lambda bits: w(bits) * ball(exact(factor)), target_bits(dps))
+    return replace(result, usual=Usual(value, (int(df),)))
 
 
-def _averaged(matrix: fmpq_mat, kind: Callable[[int, int], object]) -> fmpq_mat:
-    """The estimate under a pattern: entries of one kind are averaged, and those of none are 0."""
+def _averaged(matrix: fmpq_mat, field: str, kind: Callable[[int, int], object]) -> fmpq_mat:
+    """The estimate under a pattern: entries of one kind are averaged, and those of none are 0.
+
+    The real and the imaginary parts of complex entries are averaged apart.
+    """
     places: dict[object, list[tuple[int, int]]] = {}
+    step = PARTS[field]
     for i, j in product(range(matrix.nrows()), repeat=2):
-        places.setdefault(kind(i, j), []).append((i, j))
-    places.pop(None, None)
+        if (own := kind(i // step, j // step)) is not None:
+            places.setdefault((own, i % step - j % step), []).append((i, j))
     result = fmpq_mat(matrix.nrows(), matrix.nrows())
     for alike in places.values():
         mean = sum((matrix[place] for place in alike), fmpq(0)) / len(alike)
@@ -248,21 +257,23 @@ def _read_blocks(
     return sample, counts, [block for block, count in enumerate(counts) for _ in range(count)]
 
 
-def _one_sample(x: Data, columns: Names, n: int | None, drop_missing: bool) -> Sample:
+def _one_sample(
+    x: Data, columns: Names, n: int | None, drop_missing: bool, allow_complex: bool = True
+) -> Sample:
     if is_list(n):
         raise TypeError(f"n must be one number for this test; got {show(n)}")
-    return read_sample(x, None, columns, n, drop_missing)
+    return read_sample(x, None, columns, n, drop_missing, allow_complex=allow_complex)
 
 
 def _read_with_means(
-    x: Data, means: str, columns: Names, n: int | None, drop_missing: bool
+    x: Data, means: str, columns: Names, n: int | None, drop_missing: bool, allow_complex: bool
 ) -> tuple[Sample, fmpq_mat, fmpq_mat]:
     """The sample, and its sums of squares and products about its means and about those allowed."""
     if n is not None and means != "free":
         raise ValueError(f"means={means!r} needs the data; a covariance matrix has no means")
-    sample = _one_sample(x, columns, n, drop_missing)
+    sample = _one_sample(x, columns, n, drop_missing, allow_complex)
     matrix, sums = sample.checked_pooled(), sample.total().sums
-    ones = fmpq_mat(1, sample.p, [1] * sample.p)
+    ones = on_parts(fmpq_mat(1, sample.p, [1] * sample.p), sample.field)
     allowed = {"free": sums, "zero": 0 * sums, "equal": sums * ones.transpose() * ones / sample.p}
     return (
         sample,

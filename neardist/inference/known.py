@@ -1,0 +1,123 @@
+"""The test of a covariance matrix, and perhaps of a mean, that the hypothesis gives in full."""
+
+from dataclasses import replace
+from functools import cache
+
+from flint import arb, arb_mat, fmpq_mat
+
+from ..data.containers import Data
+from ..data.covariances import read_covariance
+from ..data.hypotheses import Weights, read_values, stated
+from ..data.selection import Names
+from ..files.headers import folded
+from ..numeric.convert import Number, is_list, show
+from ..numeric.precision import working
+from ..statistics.known_covariance import KnownCovariance
+from .likelihood import likelihood_ratio_test, neg_log, ratio
+from .pencil import exact_matrix, unit_scale
+from .rank import Variable, require_full_rank
+from .results import Result
+from .samples import Sample, read_sample
+from .scatter import submatrix
+
+
+def known_covariance_test(
+    x: Data,
+    covariance: Data | Number,
+    mean: Weights | None = None,
+    *,
+    columns: Names = None,
+    n: int | None = None,
+    drop_missing: bool = False,
+    dps: int | None = None,
+) -> Result:
+    """Test whether the covariance matrix is a given one; with ``mean``, the mean too.
+
+    ``covariance`` is a matrix or one triangle of it; for one variable, it may be the variance. If
+    it and x both have names, they are matched by those. ``mean`` lists a number for each variable,
+    or gives them by name. With ``n``, x is the sample's covariance matrix, with the divisor n − 1.
+
+    >>> x = [[1, 2], [2, 1], [3, 5], [4, 3], [5, 7], [6, 5]]
+    >>> result = known_covariance_test(x, [[1, 0], [0, 4]])
+    >>> result.law, round(float(result.pvalue), 4)
+    (KnownCovariance(p=2, n=6, mean_known=False), 0.0322)
+    """
+    if is_list(n):
+        raise TypeError(f"n must be one number for this test; got {show(n)}")
+    if n is not None and mean is not None:
+        raise ValueError("mean needs the data; a covariance matrix has no means")
+    sample = read_sample(x, None, columns, n, drop_missing)
+    matrix = about = sample.checked_pooled()
+    given, sample = _read_given(covariance, sample)
+    hypothesis, weight = "the covariance matrix is the given one", sample.n - (mean is None)
+    if mean is not None:
+        values = read_values(mean, [variable.name for variable in sample.variables], 1, "mean")
+        gap = sample.total().sums / sample.n - exact_matrix(values)
+        about = matrix + gap.transpose() * gap * sample.n
+        hypothesis += f", and the mean is {stated(values[0])}"
+    determinants, excess = (
+        neg_log(ratio(matrix / weight, given), sample.field),
+        about - given * weight,
+    )
+
+    @cache
+    def statistic(bits: int) -> arb:
+        scale = unit_scale(given)
+        relative = (scale * arb_mat(given) * scale).solve(
+            scale * arb_mat(excess) * scale, nonstop=True
+        )
+        return relative.trace() + weight * determinants(bits)
+
+    law = KnownCovariance(sample.p, sample.n, mean is not None)
+    return likelihood_ratio_test(hypothesis, sample, statistic, law, "chi2", dps)
+
+
+def _read_given(covariance: Data | Number, sample: Sample) -> tuple[fmpq_mat, Sample]:
+    """The matrix in the order of the sample's variables, and the sample with notes on that."""
+    is_table = is_list(covariance) or hasattr(covariance, "columns") or hasattr(covariance, "keys")
+    try:
+        given = read_covariance(
+            covariance if is_table else [[covariance]], None, subject="the table"
+        )
+    except (ValueError, TypeError) as error:
+        raise type(error)(f"in covariance, {error}") from error
+    names = [variable.name for variable in sample.variables]
+    order = _places(names, given.names)
+    matrix = submatrix(given.matrix, order, order)
+    with working(64):
+        sizes = [arb(matrix[k, k]).sqrt() for k in range(sample.p)]
+    variables = [
+        Variable(name, size, given.rounding**0.5, arb(0))
+        for name, size in zip(names, sizes, strict=True)
+    ]
+    try:
+        require_full_rank(matrix, variables, sample.n)
+    except ValueError as error:
+        cause = str(error).partition(";")[0]
+        raise ValueError(f"covariance must be positive definite, but in it {cause}") from error
+    notes = list(given.account.notes)
+    if order != list(range(len(given.names))):
+        notes.append("The given covariance matrix was matched with the variables by name.")
+    return matrix, replace(sample, account=sample.account.noting(*notes))
+
+
+def _places(names: list[str], given: list[str]) -> list[int]:
+    """By name, unless one side has no names of its own."""
+    own, other = ([folded(name) for name in side] for side in (names, given))
+    if not (_is_numbering(own) or _is_numbering(other)):
+        if any(other.count(name) != 1 for name in own):
+            raise ValueError(
+                f"covariance must name each of the variables {show(names)} once, or have no "
+                f"names; got {show(given)}"
+            )
+        return [other.index(name) for name in own]
+    if len(own) != len(other):
+        raise ValueError(
+            f"covariance must have a row for each of the {len(own)} variables; got {len(other)}"
+        )
+    return list(range(len(own)))
+
+
+def _is_numbering(names: list[str]) -> bool:
+    """As arrays, pandas, polars and R name columns that have no names."""
+    return all(name.removeprefix("column").lstrip("_ v").isdigit() for name in names)
