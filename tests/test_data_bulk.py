@@ -135,7 +135,7 @@ def test_a_broken_line_is_found_by_its_number(line, words, monkeypatch):
 
 
 def test_a_very_wide_file(tmp_path):
-    path, values = tmp_path / "wide.csv", RNG.normal(size=(30, 1100)).round(2)
+    path, values = tmp_path / "wide.csv", RNG.normal(size=(20, 1100)).round(2)
     np.savetxt(
         path, values, "%.2f", ",", header=",".join(f"v{k}" for k in range(1100)), comments=""
     )

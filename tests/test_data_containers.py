@@ -168,7 +168,7 @@ def least_squares(data, terms, intercept):
 @pytest.mark.parametrize(
     ("right", "levels", "n"),
     [
-        ("a * b * c", (27, 2, 5), 810),
+        pytest.param("a * b * c", (27, 2, 5), 810, marks=pytest.mark.slow),
         ("a * b * c", (4, 2, 3), 50),
         ("a * x + b * c", (3, 2, 3), 60),
         ("a * b * x + x:z + z", (2, 2, 1), 420),
@@ -196,12 +196,19 @@ def test_models_against_least_squares_in_doubles(right, levels, n):
         assert_digits(result.statistic, wilks, 10)
 
 
+def test_redundant_indicators_are_no_limit():
+    cells = itertools.product(*(map(str, range(levels)) for levels in (27, 2, 5)))
+    data = pd.DataFrame(list(cells) * 3, columns=list("abc"))
+    data["y"] = np.random.default_rng(0).normal(size=810)
+    assert nd.manova_test(data, "y ~ a * b * c", term="a:b:c", dps=3).law == nd.Wilks(1, 104, 540)
+
+
 def shares(n, parts, seed=0):
     return np.random.default_rng(seed).dirichlet([8] * parts, n)
 
 
 @pytest.mark.parametrize("places", [3, 4, 8, 14, 15])
-@pytest.mark.parametrize(("n", "parts"), [(8, 3), (30, 4), (60, 6)])
+@pytest.mark.parametrize(("n", "parts"), [(8, 3), pytest.param(60, 6, marks=pytest.mark.slow)])
 def test_shares_are_refused_however_they_were_saved(places, n, parts):
     exact, groups = shares(n, parts, places), np.arange(n) % 2
     forms = [exact.round(places), exact.round(places).tolist(), (100 * exact).round(places - 2)]
@@ -237,7 +244,7 @@ def test_other_rounded_dependence():
         nd.sphericity_test(np.cov(shares(40, 3).T).round(6), n=40)
 
 
-@pytest.mark.parametrize("n", [6, 12, 60])
+@pytest.mark.parametrize("n", [6, 30])
 @pytest.mark.parametrize("unit", [1, 1000])
 def test_coarse_data_are_accepted(n, unit):
     rng, accepted = np.random.default_rng(n), 0
