@@ -231,6 +231,7 @@ def test_columns_are_matched_by_name(from_files):
     [
         ("g,a,b\nx,0,0\ny,1,1\nTotal,0.5,0.5\n", "1,0\n0,1\n", ["line 4", "--summary-rows"]),
         ("0,1\n0.0,0.0\n1.5,0.5\n", "1,0\n0,1\n", ["line 1", "--header"]),
+        ("0,1\n1,2\n", "0,1\n1.0,0.0\n0.0,1.0\n", ["line 1", "--header"]),
         ("v,x,y\na,0,1\nb,0,2\n", "a,b\n1,0\n0,1\n", ["rows here are variables"]),
         ("a,b,c\n0,0,0\n1,2,4\n", "1,0\n0,1\n", ["each of the 2 variables"]),
         ("g,a,b\nx,0,0\ny,1,\nz,1,1\n", "1,0\n0,1\n", ["line 3", "missing"]),

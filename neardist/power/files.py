@@ -92,6 +92,8 @@ def from_files(
     exact = [column.as_integers() for column in data.variables]
     matrix = fmpq_mat([[to_fmpq(value * c.unit) for value in c.values] for c in exact]).transpose()
     names = [column.name for column in exact] if options.header != 0 else given.names
+    if options.header == 0:
+        data = replace(data, account=data.account.noting("No header: the first row is a group."))
     return Population(
         Labelled(matrix, names if named else given.names),
         Labelled(given.matrix, given.names, FLOAT_NOISE if given.rounding else 0),
@@ -109,10 +111,12 @@ def _has_header(file: str, options: Options, names: Sequence[str]) -> bool:
         return top[-len(names) :] == list(names)
     if not top[0] or (is_word(top[0]) and not any(is_word(row.cells[0]) for row in rows[1:])):
         return True
-    # Programs number the columns from 0, and write the decimals of all numbers or of none.
-    if top[-len(names) :] == list(names) and names[0] == "0":
+    # Two signs of a program's header: the covariances have it too, and only it lacks decimals.
+    shared = names[0] == "0" and top[-len(names) :] == list(names)
+    apart = len(names) > 1 and below and not any(cell.lstrip("+-").isdigit() for cell in below)
+    if shared and apart:
         return True
-    if len(names) > 1 and below and not any(cell.lstrip("+-").isdigit() for cell in below):
+    if shared or apart:
         raise FileError(
             f"{file}, line {rows[0].line}",
             "this could number the columns, or be the means of a group; say which with "
