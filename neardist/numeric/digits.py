@@ -8,7 +8,7 @@ from gmpy2 import mpz
 from mpmath import libmp
 
 from .convert import from_mpmath
-from .precision import MAX_DIGITS, working
+from .precision import MAX_DIGITS, PrecisionError, working
 
 #: Digits computed beyond those shown. The later ones are tried only near a tie.
 SPARE_DIGITS = (6, 20, 60)
@@ -28,7 +28,13 @@ def correctly_rounded(evaluate: Callable[[int], list[mpmath.mpf]], digits: int) 
     """
     for least in SPARE_DIGITS:
         spare = max(least, _LEAST_DIGITS - digits)
-        results = [_round(value, digits, spare) for value in evaluate(digits + spare)]
+        try:
+            values = evaluate(digits + spare)
+        except PrecisionError:
+            if spare == least:
+                raise
+            values = evaluate(digits + (spare := least))  # Fewer digits may be within a limit.
+        results = [_round(value, digits, spare) for value in values]
         if not any(tie for _, tie in results):
             break
     return [text for text, _ in results]
