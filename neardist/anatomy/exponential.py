@@ -10,7 +10,7 @@ from ..transforms import limits
 from ..transforms.values import Values, guard_bits
 from . import notation
 from .base import Anatomy, Point, inexact
-from .noncentral import Noncentral, Summand
+from .noncentral import Addable, Noncentral
 
 #: e^(−w) loses as many bits as w has before the point. This covers Λ down to 1e-1700 at once.
 _EXPONENTIAL_BITS = 12
@@ -24,11 +24,11 @@ def neg_log(x: mpq) -> arb:
 class Exponential(Anatomy):
     """Λ = e^(−W). Its curve is that of W."""
 
-    def __init__(self, w: Summand) -> None:
+    def __init__(self, w: Addable) -> None:
         self._w = w
 
     @property
-    def w(self) -> Summand:
+    def w(self) -> Addable:
         return self._w
 
     @property

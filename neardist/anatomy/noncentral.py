@@ -112,17 +112,17 @@ class Noncentral(Anatomy):
 
 
 #: A variable that can be added to others, and be the W of a statistic.
-Summand: TypeAlias = Transformed | Noncentral
+Addable: TypeAlias = Transformed | Noncentral
 
 
-def summed(terms: Sequence[Summand]) -> Summand:
+def summed(terms: Sequence[Addable]) -> Addable:
     """The sum of independent variables, of which some may be noncentral."""
     central = Summed([t.central if isinstance(t, Noncentral) else t for t in terms])
     effects = [effect for t in terms if isinstance(t, Noncentral) for effect in t.effects]
     return Noncentral(central, effects) if effects else central
 
 
-def stretched(factor: mpq, inner: Summand) -> Summand:
+def stretched(factor: mpq, inner: Addable) -> Addable:
     """A variable times a positive factor."""
     if not isinstance(inner, Noncentral):
         return Stretched(factor, inner)

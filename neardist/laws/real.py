@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from ..anatomy.base import Anatomy, Point, inexact
 from ..anatomy.functions import each
 from ..anatomy.multiple import Multiple
-from ..anatomy.noncentral import Noncentral, Summand, stretched, summed
+from ..anatomy.noncentral import Addable, Noncentral, stretched, summed
 from ..anatomy.transformed import Transformed
 from ..numeric.convert import Number, exact, show, to_sympy, whole
 from ..numeric.precision import precise, target_bits
@@ -119,7 +119,7 @@ def transformed(law: RealLaw) -> Transformed:
     return law.anatomy
 
 
-def summand(law: RealLaw) -> Summand:
+def summand(law: RealLaw) -> Addable:
     return law.anatomy if isinstance(law.anatomy, Noncentral) else transformed(law)
 
 
@@ -158,4 +158,4 @@ class Scaled(RealLaw):
 
     def _anatomy(self) -> Anatomy:
         factor, inner = exact(self.factor), self.law.anatomy
-        return stretched(factor, inner) if isinstance(inner, Summand) else Multiple(factor, inner)
+        return stretched(factor, inner) if isinstance(inner, Addable) else Multiple(factor, inner)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..anatomy.base import Anatomy
 from ..anatomy.exponential import Exponential
-from ..anatomy.noncentral import Noncentral, Summand, stretched, summed
+from ..anatomy.noncentral import Addable, Noncentral, stretched, summed
 from ..numeric.convert import Number, exact, to_sympy
 from .dissection import Dissectable
 from .parameters import SCALE, Rational
@@ -21,7 +21,7 @@ class UnitLaw(Dissectable):
     def anatomy(self) -> Exponential:
         """How Λ is evaluated: through ``anatomy.w``, which is that of W."""
         w = self._anatomy()
-        assert isinstance(w, Summand)
+        assert isinstance(w, Addable)
         return Exponential(w)
 
     def neg_log(self) -> RealLaw:
