@@ -10,6 +10,7 @@ import approximations
 import exact_laws
 import large_data
 import latent_roots
+import linear_models
 import mpmath
 import noncentral
 import tables_and_data
@@ -32,6 +33,7 @@ SECTIONS = {
         noncentral.power,
         tables_and_data.tables,
         tables_and_data.manova,
+        linear_models.four_statistics,
         large_data.data_files,
         large_data.factorial,
     )

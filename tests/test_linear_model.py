@@ -174,7 +174,7 @@ def test_an_empty_cell_is_refused_by_name_and_the_other_terms_are_reported():
         results = nd.manova_test(data, formula, ss_type=3)
     assert list(results.refused) == ["(Intercept)", "a", "b"]
     assert results.pvalue == {k: nd.manova_test(data, formula)[k].pvalue for k in ("x", "a:b")}
-    assert "Not tested: type III is undefined for the term 'a'" in str(results)
+    assert "Not tested (a): type III is undefined for the term 'a'" in str(results)
     assert "a" not in results
     for call in (lambda: results["a"], lambda: nd.manova_test(data, formula, term="a", ss_type=3)):
         with pytest.raises(ValueError, match="a = 'q', b = 'v'"):

@@ -91,7 +91,7 @@ def test_too_few_subjects_lose_only_what_needs_more():
     assert list(result) == ["(Intercept)", "b", "side", "b:side"]
     assert list(result.refused) == list(result.greenhouse_geisser) == list(result.mauchly.refused)
     assert result.greenhouse_geisser["day"].epsilon == 0.5
-    assert "Not tested: too few subjects" in str(result)
+    assert "Not tested (day, b:day): too few subjects" in str(result)
     with pytest.raises(ValueError, match="too few subjects"):
         result["b:day"]
 

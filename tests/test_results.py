@@ -54,6 +54,7 @@ def test_a_result_is_pickled_whole(test):
     assert (copy.to_json(), copy._repr_html_()) == (result.to_json(), result._repr_html_())
 
 
+@pytest.mark.filterwarnings("ignore:not tested")
 def test_a_p_value_that_is_too_costly_is_a_true_bound(monkeypatch):
     def table():
         return nd.manova_test(DATA[["y1", "y2", "y3"]].add(300 * (DATA.b == "u"), axis=0) ** 2,

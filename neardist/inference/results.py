@@ -204,7 +204,7 @@ class Results(Exportable, Mapping[str, Entry], Generic[Entry]):
         self.hypothesis, self.refused = hypothesis, dict(refused or {})
         self._results, self._key = dict(results), key
 
-    def __getitem__(self, term: str) -> Entry:
+    def __getitem__(self, term: str | int) -> Entry:
         """A result by its name. A term's factors may be in any order."""
         name = matching(term, [*self._results, *self.refused])
         if name is None:
@@ -286,7 +286,10 @@ class Results(Exportable, Mapping[str, Entry], Generic[Entry]):
         return rows
 
     def _remarks(self) -> list[str]:
-        refusals = [f"Not tested: {reason}." for _, reason in self._refusals()]
+        tests: dict[str, list[str]] = {}
+        for names, reason in self._refusals():
+            tests.setdefault(reason, []).append(" by ".join(names.values()))
+        refusals = [f"Not tested ({listed(names)}): {reason}." for reason, names in tests.items()]
         return [*(text for _, result in self._leaves() for text in result._remarks()), *refusals]
 
     def _gathered(self, values: dict[str, mpmath.mpf]) -> mpmath.mpf:
