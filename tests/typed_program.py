@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 import neardist as nd
 from neardist.approximations.double_mixture import DoubleMixture
 from neardist.approximations.fitted import RealApproximation, UnitApproximation
-from neardist.inference.results import Result
+from neardist.inference.criteria import LinearResult
+from neardist.inference.results import Result, Results
 from neardist.numeric.types import ivmpf, mpc, mpf
 
 law = nd.Wilks(p=3, df_hypothesis=5, df_error=4)
@@ -32,6 +33,16 @@ assert_type(nd.proximity(law, near).delta2, mpf)
 
 data = np.random.default_rng(1).normal(size=(12, 3))
 assert_type(nd.sphericity_test(data), Result)
+assert_type(nd.correlation_test(data).pvalue, mpf)
+assert_type(nd.hotelling_test(data).roots, list[mpf])
+assert_type(nd.manova_test(data, [1, 2, 3] * 4), LinearResult)
+assert_type(nd.manova_test(data, [1, 2, 3] * 4, statistic="all")["roy"].statistic, mpf)
+assert_type(nd.manova_test(data, formula="a ~ b"), Results[LinearResult])
+assert_type(nd.manova_test(data, formula="a ~ b", statistic="all")["b"]["roy"], LinearResult)
+assert_type(nd.manova_test(data, "a ~ b", term="b"), LinearResult)
+assert_type(nd.repeated_measures_test(data, "~ 1", {"t": 3}).huynh_feldt["t"].epsilon, mpf)
+assert_type(nd.canonical_correlation_test(data, ["3"])[1].correlation, mpf)
+assert_type(nd.variance_components_test(data, "a ~ b").estimates, dict[str, mpf])
 
 text: str = law.cdf(0.5)  # type: ignore[assignment]
 law.cdf(0.5, digits=30)  # type: ignore[call-overload]

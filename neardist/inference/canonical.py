@@ -17,6 +17,7 @@ from ..data.pairs import read_pair
 from ..data.selection import Names
 from ..numeric.convert import from_fmpq, is_list, to_mpmath
 from ..numeric.precision import precise, refine, target_bits, working
+from ..numeric.types import mpf
 from .criteria import LinearResult, wilks_test
 from .exports import Row
 from .pencil import Pencil, exact_matrix
@@ -42,7 +43,7 @@ class _Sides(NamedTuple):
 class RootResult(LinearResult):
     """The test that one canonical ``correlation``, and all smaller ones, are zero."""
 
-    correlation: mpmath.mpf
+    correlation: mpf
 
     def _row(self) -> Row:
         return super()._row() | {"correlation": self._figure(self.correlation)}
@@ -65,7 +66,7 @@ class CanonicalCorrelations(Results[RootResult]):
         self._sides = sides
 
     @property
-    def correlations(self) -> list[mpmath.mpf]:
+    def correlations(self) -> list[mpf]:
         """In falling order."""
         return [result.correlation for result in self.values()]
 
@@ -100,7 +101,7 @@ class CanonicalCorrelations(Results[RootResult]):
         return [*super()._tables(digits), ("Coefficients", [heading, *rows])]
 
     @cached_property
-    def _coefficients(self) -> list[list[mpmath.mpf]]:
+    def _coefficients(self) -> list[list[mpf]]:
         """Those of x above those of y. One that is too small to tell from zero is zero."""
         target, count, n = dps_to_prec(self._first.dps), len(self), self._first.n
         x, y, _ = self._sides

@@ -16,6 +16,7 @@ from ..data.account import warn
 from ..laws.law import Law
 from ..numeric.convert import ball, midpoint, rounded, show
 from ..numeric.precision import PrecisionError, accuracy, precise, target_bits, unknown
+from ..numeric.types import mpf
 from ..statistics.hotelling_lawley import HotellingLawley
 from ..statistics.latent_roots import LatentRootLaw
 from ..statistics.pillai import Pillai
@@ -43,7 +44,7 @@ class LinearResult(Result):
     """The test of a linear hypothesis, with its matrices, their roots and an effect size."""
 
     #: Partial η²: 1 − Λ^(1/s), V / s, U / (s + U) or θ, where s is the number of roots.
-    effect_size: mpmath.mpf
+    effect_size: mpf
     pencil: Pencil = field(compare=False)
 
     @property
@@ -57,18 +58,18 @@ class LinearResult(Result):
         return rounded_matrix(self.pencil.e, dps_to_prec(self.dps), self.pencil.field)
 
     @property
-    def roots(self) -> list[mpmath.mpf]:
+    def roots(self) -> list[mpf]:
         """The min(p, df_hypothesis) largest eigenvalues λ of HE⁻¹, in falling order."""
         pencil, target = self.pencil, dps_to_prec(self.dps)
         return [precise(_root(pencil, k), target) for k in range(pencil.count)]
 
     def record(self, digits: int) -> dict[str, object]:
-        def text(value: mpmath.mpf | mpmath.mpc) -> str:
+        def text(value: mpf | mpmath.mpc) -> str:
             if isinstance(value, mpmath.mpc):
                 return f"{text(value.real)}+{text(value.imag)}j".replace("+-", "-")
             return self._text(value, digits)
 
-        def texts(values: Iterable[mpmath.mpf]) -> list[str]:
+        def texts(values: Iterable[mpf]) -> list[str]:
             return list(map(text, values))
 
         return super().record(digits) | {
@@ -148,6 +149,7 @@ class LinearTests:
         def value(bits: int) -> arb:
             return criterion.value(pencil.roots())
 
+        approximate: mpf | None
         if pencil.count == 1:  # All four are the same F test.
             pvalue, is_bound = self.wilks.pvalue, False
             usual, approximate = self.wilks.usual, pvalue
@@ -212,7 +214,7 @@ def attempted(
     return found, reasons
 
 
-def degrees(df: mpq, target: int) -> int | mpmath.mpf:
+def degrees(df: mpq, target: int) -> int | mpf:
     return int(df) if df.denominator == 1 else rounded(df, target)
 
 
@@ -220,7 +222,7 @@ def _root(pencil: Pencil, k: int) -> Value:
     return lambda bits: pencil.roots()[k]
 
 
-def _pvalue_or_bound(law: Law, value: Value, target: int) -> tuple[mpmath.mpf, bool]:
+def _pvalue_or_bound(law: Law, value: Value, target: int) -> tuple[mpf, bool]:
     try:
         return _upper_tail(law, value, target), False
     except PrecisionError as error:
@@ -229,7 +231,7 @@ def _pvalue_or_bound(law: Law, value: Value, target: int) -> tuple[mpmath.mpf, b
         return error.upper_bound, True
 
 
-def _upper_tail(law: Law, value: Value, target: int) -> mpmath.mpf:
+def _upper_tail(law: Law, value: Value, target: int) -> mpf:
     """It lies between those at the two ends of the statistic's ball."""
     anatomy = law.anatomy
 
@@ -250,7 +252,7 @@ def _upper_tail(law: Law, value: Value, target: int) -> mpmath.mpf:
 
 def _usual_f(
     law: LatentRootLaw, value: Value, target: int
-) -> tuple[Usual, mpmath.mpf] | tuple[None, None]:
+) -> tuple[Usual, mpf] | tuple[None, None]:
     """The F that R prints, and its p-value."""
     try:
         a, b, factor = UsualF().fit(law)

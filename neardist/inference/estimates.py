@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import mpmath
-
+from ..numeric.types import mpf
 from .exports import Row
 from .results import Result, Results
 
@@ -19,13 +18,14 @@ class VarianceResult(Result):
     term's levels (Coelho and Mexia, section 4).
     """
 
-    estimate: mpmath.mpf
-    mean_square: mpmath.mpf
+    estimate: mpf
+    mean_square: mpf
     df: int
 
     def _row(self) -> Row:
-        figures = {"estimate": self.estimate, "mean_square": self.mean_square, "df": self.df}
-        return super()._row() | {name: self._figure(value) for name, value in figures.items()}
+        figures = {"estimate": self.estimate, "mean_square": self.mean_square}
+        row = super()._row() | {name: self._figure(value) for name, value in figures.items()}
+        return row | {"df": self.df}
 
     def _lines(self, digits: int) -> list[list[str]]:
         return [*super()._lines(digits), ["Variance estimate", self._text(self.estimate, digits)]]
@@ -40,14 +40,12 @@ class VarianceResult(Result):
 class VarianceResults(Results[VarianceResult]):
     """The test of each term, and the ``estimates`` of all variances."""
 
-    def __init__(
-        self, results: Mapping[str, VarianceResult], last: str, square: mpmath.mpf
-    ) -> None:
+    def __init__(self, results: Mapping[str, VarianceResult], last: str, square: mpf) -> None:
         super().__init__("a term's variance is zero", results)
         self._last, self._square = last, square
 
     @property
-    def estimates(self) -> dict[str, mpmath.mpf]:
+    def estimates(self) -> dict[str, mpf]:
         """By term, with the residual last.
 
         Without replicates the last is the highest interaction, and includes the residual variance.

@@ -8,12 +8,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-import mpmath
-
 from ..files.writing import as_csv, as_latex, format_for, html_text, printable, write_whole
 from ..numeric.convert import whole
 from ..numeric.digits import bound_text, decimal_text
 from ..numeric.precision import MAX_DIGITS
+from ..numeric.types import mpf
 
 if TYPE_CHECKING:
     import pandas as pd  # type: ignore[import-untyped, unused-ignore]
@@ -49,7 +48,7 @@ _ORDER = [*_HEADINGS, "approximation", "law", "remark"]
 class Figure(NamedTuple):
     """A number with the digits that were computed, or a proven upper bound on one."""
 
-    value: mpmath.mpf
+    value: mpf
     dps: int
     is_bound: bool = False
 

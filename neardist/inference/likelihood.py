@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import TypeAlias
 
-import mpmath
 from flint import arb, arb_mat, fmpq_mat
 from gmpy2 import mpq
 from mpmath.libmp import prec_to_dps
@@ -18,6 +17,7 @@ from ..laws.law import Law
 from ..laws.unit import UnitLaw
 from ..numeric.convert import ball
 from ..numeric.precision import precise, target_bits, unknown
+from ..numeric.types import mpf
 from .hermitian import circular
 from .results import Result
 from .samples import Sample
@@ -76,11 +76,11 @@ def result_on(
     sample: Sample,
     hypothesis: str,
     symbol: str,
-    statistic: mpmath.mpf,
-    pvalue: mpmath.mpf,
+    statistic: mpf,
+    pvalue: mpf,
     law: Law,
     approximation: str,
-    approximate_pvalue: mpmath.mpf | None,
+    approximate_pvalue: mpf | None,
     target: int,
 ) -> Result:
     """A result that tells how its sample was read."""
@@ -101,7 +101,7 @@ def result_on(
     )
 
 
-def _upper_tail(law: Law, w: Value, target: int) -> mpmath.mpf:
+def _upper_tail(law: Law, w: Value, target: int) -> mpf:
     """W is handed over as a ball: rounding Λ first would cost digits, above all for large n."""
 
     def compute(bits: int) -> arb:

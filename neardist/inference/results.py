@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Generic, Literal, NamedTuple, TypeVar
-
-import mpmath
+from typing import Generic, Literal, NamedTuple, Self, TypeAlias, TypeVar
 
 from ..data.account import Account, listed, listed_levels
 from ..files.writing import as_html, as_text, printable
 from ..laws.law import Law
+from ..numeric.types import mpf
 from .exports import (
     REPORT_DIGITS,
     Exportable,
@@ -36,8 +35,8 @@ _FIRST_FIELDS = "hypothesis variables n dropped symbol statistic pvalue law appr
 class Usual(NamedTuple):
     """The F or χ² that other programs print, with its two degrees of freedom or its one."""
 
-    value: mpmath.mpf
-    df: tuple[int | mpmath.mpf, ...]
+    value: mpf
+    df: tuple[int | mpf, ...]
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,12 +49,12 @@ class Result(Exportable):
     n: int
     dropped: int
     symbol: str
-    statistic: mpmath.mpf
-    pvalue: mpmath.mpf
+    statistic: mpf
+    pvalue: mpf
     law: Law
     #: The name of the usual approximation, and its p-value; None where it is undefined.
     approximation: str
-    approximate_pvalue: mpmath.mpf | None
+    approximate_pvalue: mpf | None
     #: The digits that were computed.
     dps: int
     #: Whether ``pvalue`` is the exact p-value. If not, `kind` says what it is.
@@ -161,13 +160,13 @@ class Result(Exportable):
     def _remarks(self) -> list[str]:
         return [self.remark] if self.remark else [] if self.exact else [_ESTIMATED]
 
-    def _figure(self, value: int | mpmath.mpf | None) -> Figure | int | None:
+    def _figure(self, value: int | mpf | None) -> Figure | int | None:
         return value if value is None or isinstance(value, int) else Figure(value, self.dps)
 
-    def _text(self, value: int | mpmath.mpf | None, digits: int) -> str:
+    def _text(self, value: int | mpf | None, digits: int) -> str:
         return cell_text(self._figure(value), digits)
 
-    def _aside(self, value: int | mpmath.mpf | None, digits: int) -> str:
+    def _aside(self, value: int | mpf | None, digits: int) -> str:
         return self._text(value, min(digits, ASIDE_DIGITS))
 
     def _usual_df(self, digits: int) -> str:
@@ -180,6 +179,8 @@ class RefusedError(KeyError, ValueError):
     __str__ = ValueError.__str__  # A KeyError would quote it.
 
 
+Value = TypeVar("Value", mpf, Law)
+ByName: TypeAlias = Value | dict[str, "ByName[Value]"]
 Entry = TypeVar("Entry", bound="Result | Results", covariant=True)
 
 
@@ -220,15 +221,15 @@ class Results(Exportable, Mapping[str, Entry], Generic[Entry]):
         return len(self._results)
 
     @property
-    def statistic(self) -> "mpmath.mpf | dict[str, mpmath.mpf]":
+    def statistic(self) -> "ByName[mpf]":
         return self._gathered({name: result.statistic for name, result in self.items()})
 
     @property
-    def pvalue(self) -> "mpmath.mpf | dict[str, mpmath.mpf]":
+    def pvalue(self) -> "ByName[mpf]":
         return self._gathered({name: result.pvalue for name, result in self.items()})
 
     @property
-    def law(self) -> "Law | Mapping[str, object]":
+    def law(self) -> "ByName[Law]":
         return self._gathered({name: result.law for name, result in self.items()})
 
     @property
@@ -254,7 +255,7 @@ class Results(Exportable, Mapping[str, Entry], Generic[Entry]):
         own = {"hypothesis": self.hypothesis, f"{self._key}s": tests, "refused": dict(self.refused)}
         return own | self.account.record()
 
-    def chosen(self, term: str | None) -> "Entry | Results[Entry]":
+    def chosen(self, term: str | None) -> Entry | Self:
         if term is None:
             return self
         if term not in self:
@@ -292,7 +293,7 @@ class Results(Exportable, Mapping[str, Entry], Generic[Entry]):
         refusals = [f"Not tested ({listed(names)}): {reason}." for reason, names in tests.items()]
         return [*(text for _, result in self._leaves() for text in result._remarks()), *refusals]
 
-    def _gathered(self, values: dict[str, mpmath.mpf]) -> mpmath.mpf:
+    def _gathered(self, values: "dict[str, ByName[Value]]") -> "ByName[Value]":
         return values if len(values) + len(self.refused) != 1 or not values else values.popitem()[1]
 
     def _heading(self) -> list[list[str]]:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import mpmath
 from flint import fmpq, fmpq_mat
 from gmpy2 import mpq
 
 from ..laws.ratio import GeneralizedF
 from ..numeric.convert import from_fmpq, rounded
 from ..numeric.precision import target_bits
+from ..numeric.types import mpf
 from .criteria import degrees
 from .exports import Row
 from .likelihood import result_on
@@ -26,9 +26,9 @@ _SPHERICAL = (
 class UnivariateResult(Result):
     """An F test of repeated measures, with its degrees of freedom multiplied by ``epsilon``."""
 
-    epsilon: mpmath.mpf
+    epsilon: mpf
     #: Partial η²: the term's sum of squares over that and the error's.
-    effect_size: mpmath.mpf
+    effect_size: mpf
 
     def _row(self) -> Row:
         own = {"epsilon": self.epsilon, "effect_size": self.effect_size}

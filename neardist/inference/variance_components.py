@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from itertools import product
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from gmpy2 import mpq
@@ -21,6 +21,19 @@ from .designs import RESIDUAL, BalancedDesign, Term, ratio_law
 from .estimates import VarianceResult, VarianceResults
 
 
+@overload
+def variance_components_test(
+    data: Data,
+    formula: str,
+    *,
+    term: None = None,
+    drop_missing: bool = False,
+    dps: int | None = None,
+) -> VarianceResults: ...
+@overload
+def variance_components_test(
+    data: Data, formula: str, *, term: str, drop_missing: bool = False, dps: int | None = None
+) -> VarianceResult: ...
 def variance_components_test(
     data: Data,
     formula: str,
@@ -28,7 +41,7 @@ def variance_components_test(
     term: str | None = None,
     drop_missing: bool = False,
     dps: int | None = None,
-) -> Any:
+) -> VarianceResult | VarianceResults:
     """Test whether each term's variance is zero, in a balanced design with random factors.
 
     The formula crosses factors with ``*`` and nests them with ``/``, as in ``"y ~ a * (b / c)"``.
