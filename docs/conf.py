@@ -1,14 +1,21 @@
-"""Sphinx's settings."""
+"""Sphinx's settings. The built manual needs no network: MathJax and its fonts are copied in."""
+
+import sys
+from pathlib import Path
 
 import neardist
+
+sys.path.append(str(Path(__file__).parent / "_ext"))
 
 project = "neardist"
 author = "The neardist developers"
 release = neardist.__version__
 
-extensions = ["sphinx.ext.autodoc"]
+extensions = ["sphinx.ext.autodoc", "sphinx-mathjax-offline", "api_links"]
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 default_role = "literal"
+html_theme = "furo"
+html_title = f"neardist {release}"
 html_show_copyright = False
-html_theme_options = {"page_width": "1180px", "body_max_width": "none"}
+toc_object_entries_show_parents = "hide"

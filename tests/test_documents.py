@@ -27,7 +27,7 @@ HEADLINES = {
 }
 PAGES = [
     page
-    for page in [ROOT / "README.rst", *sorted(ROOT.glob("docs/*.rst"))]
+    for page in [ROOT / "README.rst", *sorted(ROOT.glob("docs/**/*.rst"))]
     if "$ neardist" in page.read_text()
 ]
 
