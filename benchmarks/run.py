@@ -10,6 +10,7 @@ import approximations
 import exact_laws
 import large_data
 import latent_roots
+import likelihood_ratios
 import linear_models
 import mpmath
 import noncentral
@@ -30,6 +31,7 @@ SECTIONS = {
         approximations.near_exact,
         approximations.proofs,
         latent_roots.roots,
+        likelihood_ratios.likelihood_ratios,
         noncentral.power,
         tables_and_data.tables,
         tables_and_data.manova,
