@@ -17,5 +17,7 @@ autodoc_typehints = "none"
 default_role = "literal"
 html_theme = "furo"
 html_title = f"neardist {release}"
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
 html_show_copyright = False
 toc_object_entries_show_parents = "hide"

@@ -44,7 +44,14 @@ def block_equicorrelation(sizes, n):
     return multivariate(sum(sizes), a) * sympy.prod(blocks)
 
 
+def equal_populations(p, sizes):
+    n = S(sum(sizes))
+    groups = (multivariate(p, S(m - 1) / 2, m / n) * (n / m) ** (p * h * m / n) for m in sizes)
+    return sympy.prod(groups) / multivariate(p, (n - 1) / 2)
+
+
 TYPED = [
+    (equal_populations(2, [6, 9]), nd.EqualPopulations(2, [6, 9])),
     (sphericity(5, 12), nd.Sphericity(5, 12)),
     (sphericity(4, 5), nd.Sphericity(4, 5)),
     (box_m(3, [6, 9, 14]), nd.BoxM(3, [6, 9, 14]).exp_neg()),
