@@ -14,7 +14,7 @@ from ..data.account import DataWarning
 from ..data.files import read_table
 from ..data.table import Table
 from ..files.reading import Options
-from ..files.writing import check_writable, format_for, printable, write_whole
+from ..files.writing import printable, write_whole
 from ..inference import (
     canonical,
     groups,
@@ -28,7 +28,8 @@ from ..inference import (
 from ..inference.exports import FORMATS, Exportable
 from ..numeric.digits import MAX_SHOWN_DIGITS
 from .flags import FLAGS, read_flags, wanted_columns
-from .options import digits_option, json_option, reader_options
+from .options import digits_option, reader_options
+from .output import chosen_format, output_options
 
 _TESTS: dict[str, Callable[..., Exportable]] = {
     "manova": manova.manova_test,
@@ -83,16 +84,14 @@ def _command(name: str, function: Callable[..., Exportable]) -> click.Command:
 
     @click.command(name, help=f"{summary}\n\n{_HELP.get(name, '')}", params=parameters)
     @digits_option()
-    @json_option
-    @click.option("-o", "--output", metavar="FILE", help="Write here; the ending sets the format.")
-    @click.option("--format", type=click.Choice(list(FORMATS)), help="The format.")
+    @output_options(FORMATS)
     @reader_options
     @click.option(
         "--summary-rows", metavar="keep|drop", help="What becomes of rows that may be totals."
     )
     def command(file: str, digits: int, output: str, summary_rows: str, **flags: Any) -> None:
-        inputs = [file, flags.get("y"), flags.get("covariance")]
-        format = _format(flags.pop("format"), flags.pop("as_json"), output, inputs)
+        format = chosen_format(output, flags.pop("format"), flags.pop("as_json"), FORMATS)
+        _protect([file, flags.get("y"), flags.get("covariance")], output)
         reader = Options(**{field.name: flags.pop(field.name) for field in fields(Options)})
         given = {key: value for key, value in flags.items() if value not in (None, False, ())}
         for argument in flagged:
@@ -130,18 +129,11 @@ def _command(name: str, function: Callable[..., Exportable]) -> click.Command:
     return command
 
 
-def _format(chosen: str | None, as_json: bool, output: str | None, inputs: list[str | None]) -> str:
-    """The format of the output, which is checked before any work is done."""
-    if as_json and chosen not in (None, "json"):
-        raise click.UsageError(f"--json and --format {chosen} contradict each other")
-    chosen = "json" if as_json else chosen
-    if not output:
-        return chosen or "text"
-    check_writable(output)
-    existing = (path for path in inputs if path and os.path.isfile(path) and os.path.exists(output))
-    if any(os.path.samefile(path, output) for path in existing):
-        raise click.UsageError("--output must not be the file of the data")
-    return format_for(output, chosen, FORMATS)
+def _protect(inputs: list[str | None], output: str | None) -> None:
+    if output and os.path.exists(output):
+        for path in filter(None, inputs):
+            if os.path.isfile(path) and os.path.samefile(path, output):
+                raise click.UsageError("--output must not be the file of the data")
 
 
 test = click.Group(
