@@ -43,6 +43,9 @@ assert_type(nd.manova_test(data, "a ~ b", term="b"), LinearResult)
 assert_type(nd.repeated_measures_test(data, "~ 1", {"t": 3}).huynh_feldt["t"].epsilon, mpf)
 assert_type(nd.canonical_correlation_test(data, ["3"])[1].correlation, mpf)
 assert_type(nd.variance_components_test(data, "a ~ b").estimates, dict[str, mpf])
+assert_type(nd.manova_power([[0, 0], [1, 0]], np.eye(2), 10), mpf)
+assert_type(nd.manova_sample_size(noncentrality=[2.4], p=3, groups=4), int)
+assert_type(nd.simulate_manova_power([[0], [1]], 1, [5, 8], rng=1).estimate, float)
 
 text: str = law.cdf(0.5)  # type: ignore[assignment]
 law.cdf(0.5, digits=30)  # type: ignore[call-overload]

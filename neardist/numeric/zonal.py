@@ -5,7 +5,7 @@ For a partition κ with r rows, let l_i = κ_i + (r − i)/α. The polynomials a
     Q_κ(x) = C_κ(x) ∏ Γ(l_i + 1) / |κ|!,   where the C_κ of each degree k add to (Σ x)^k.
 
 A full column of κ then multiplies Q by ∏ x, so only partitions with an empty last row are stored.
-They follow from Pieri's rule (Macdonald 1995, VI.6.24) for the elementary polynomial e_n:
+They follow from Pieri's rule (Macdonald 1995) for the elementary polynomial e_n:
 
     e_n Q_μ = Σ Q_κ ∏ (1 − 1/(α (l_i − l_j))),
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import mpmath
 import numpy as np
 from gmpy2 import mpq
 
@@ -13,6 +12,7 @@ from ..laws.parameters import inner_probability
 from ..numeric.convert import Number, exact, show, whole
 from ..numeric.precision import ample, precise, target_bits, working
 from ..numeric.progress import progress
+from ..numeric.types import mpf
 from .matrices import Rows
 from .search import least_size
 from .studies import Alternative, Study
@@ -38,7 +38,7 @@ def manova_power(
     statistic: str = "wilks",
     complement: bool = False,
     dps: int | None = None,
-) -> mpmath.mpf:
+) -> mpf:
     """The exact power of Wilks' test that some groups have the same means.
 
     ``means`` has a row for each group. ``sizes`` is their common size, or lists the sizes. With one
