@@ -227,6 +227,13 @@ def test_coefficients_are_effects_in_the_units_of_the_data():
         assert_digits(result.statistic, four_statistics(h, e)["wilks"], 29)
 
 
+@pytest.mark.parametrize("labels", [["base", "Élevé", "Faible"], [2, 10, 11]])
+def test_levels_are_sorted_as_people_sort_them(labels):
+    groups = DATA.a.map(dict(zip("pqr", labels, strict=True)))
+    weights = {"hypothesis": [1, 2, -3]}
+    assert nd.manova_test(Y, groups, **weights).pvalue == by_groups(**weights).pvalue
+
+
 def test_redundant_rows_add_nothing():
     plain = nd.manova_test(Y, DATA.a)
     for rows in (np.eye(3) - 1 / 3, [[1, -1, 0], [0, 1, -1], [1, 0, -1]]):

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 from gmpy2 import mpq
@@ -30,7 +31,7 @@ def level_ranks(factor: Factor) -> list[int]:
     elif all(re.fullmatch(r"[-+]?\d+([.,]\d*)?", label) for label in labels):
         ordered = sorted(labels, key=lambda label: float(label.replace(",", ".")))
     else:
-        ordered = sorted(labels, key=lambda label: (label.casefold(), label))
+        ordered = sorted(labels, key=lambda label: (normalize("NFD", label).casefold(), label))
     places = {label: k for k, label in enumerate(ordered)}
     return [places[label] for label in labels]
 
