@@ -1,6 +1,7 @@
 """Gamma sums in which some terms are negative."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 from flint import arb
@@ -30,7 +31,7 @@ class TwoSided(Exact):
 
     def curve(self, method: str, bits: int) -> Curve:
         positive = super().curve(method, bits) if self.support[1] > 0 else None
-        return _BothSides(positive, invert(self._mirror, method))
+        return _BothSides(positive, lambda: invert(self._mirror, method))
 
     def quantile(self, curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
         assert isinstance(curve, _BothSides)
@@ -66,9 +67,13 @@ class _BothSides:
 
     heavy = False
 
-    def __init__(self, positive: Curve | None, negative: Curve) -> None:
+    def __init__(self, positive: Curve | None, negative: Callable[[], Curve]) -> None:
         self.positive = positive
-        self.negative = negative
+        self._negative = negative
+
+    @cached_property
+    def negative(self) -> Curve:
+        return self._negative()
 
     def at(self, x: arb, bits: int) -> Tails:
         if self.positive is not None and not x < 0:

@@ -9,6 +9,7 @@ import math
 from flint import arb
 
 from ..numeric.contour import contour_bits
+from .long_sums.octaves import is_long
 from .product import Product
 
 
@@ -24,10 +25,12 @@ def nats_to_bits(nats: arb) -> int:
 
 def contour_cost(product: Product, bits: int) -> float:
     logarithms = sum(shape.denominator != 1 for _, shape in product.powers)
+    factors = 0.4 * len(product.powers) + logarithms * 2
+    if is_long(product):  # One series and a block, and a share of the power sums.
+        factors = min(factors, 20 + 0.2 * bits + 0.1 * len(product.powers))
     # Past the second, Gamma functions share one Stirling series.
     gammas = min(len(product.gammas), 2 + (len(product.gammas) - 2) / 6)
-    functions = gammas * (20 + bits / 50) + logarithms * 2
-    per_node = 11 + 0.4 * len(product.powers) + functions
+    per_node = 11 + factors + gammas * (20 + bits / 50)
     # The closer a law is to a normal one, the fewer nodes it needs.
     nodes = bits * (0.25 + 0.75 / (1 + float(product.decay) / (0.4 * bits)))
     return (nodes + 15) * per_node * multiplication_time(contour_bits(bits))

@@ -8,14 +8,16 @@ from typing import Protocol
 
 from flint import acb, arb
 
-from ..numeric.contour import Contour, contour_bits, exponent_bits
+from ..numeric.contour import Contour, contour_bits
 from ..numeric.convert import ball, magnitude, show
 from ..numeric.curve import Curve, Tails, mixed_curve
 from ..numeric.precision import PrecisionError, accuracy, plus_minus, unknown, working
 from ..numeric.saddle import DIFFERENCE_BITS, estimate_quantile
 from .closed_form import closed_form
 from .costs import contour_cost
+from .fading import FadingValues
 from .incomplete import incomplete
+from .long_sums.octaves import is_long
 from .pieces import components, pieces
 from .power_series import PowerSeries
 from .product import Product
@@ -56,11 +58,15 @@ APPROXIMATIONS = {
 
 #: A routine is prepared for these many bits more than asked, so that it serves nearby points.
 SPARE_BITS = 16
+#: A long sum's nodes are dear, so it spares only these until a second point is asked for.
+_LONE_SPARE_BITS = 2
 #: A series is first tried with room for this much more than its likely loss, which
 #: costs almost nothing.
 _FIRST_LOSS = 48
 #: A series that was asked for by name may lose these many bits to cancellation.
 _MAX_LOSS = 1 << 19
+#: Of a contour's extra precision, these bits are for adding its nodes up, and not for their rise.
+_KEPT_BITS = 12
 #: Past rate·w = 2^this, only a bound on the upper tail is computed.
 FARTHEST_BITS = 4096
 
@@ -105,9 +111,11 @@ class Inversion:
         self._series = [s for name in names if (s := _SERIES[name][0](transform.base))]
         if method in _SERIES and not self._series:
             raise self._unsuited()
+        self._lone = True
         self._kept: tuple[Callable[[arb], Tails], int] | None = None
 
     def guess(self, probability: arb, upper: bool) -> arb:
+        self._lone = False
         with working(DIFFERENCE_BITS + self._guard + 40):
             values = Values(self._transform)
             estimate = estimate_quantile(values, values.strip, probability.min(arb(0.5)), upper)
@@ -128,21 +136,19 @@ class Inversion:
         return self._by_series(x, bits) or self._by_contour(x, bits)
 
     def _by_contour(self, w: arb, bits: int) -> Tails:
-        aim = bits + SPARE_BITS
-        precision = contour_bits(aim) + self._guard
-        with working(precision):
-            values = Values(self._transform)
-        if far := exponent_bits(values.strip, w):
-            precision += far
-        with working(precision):
-            if far > 8:
-                values = Values(self._transform)
-            diverges = w == 0 and self._transform.decay <= 1
+        transform = self._transform
+        fading = w > 0 and not transform.terms and is_long(transform.base)
+        aim = bits + (_LONE_SPARE_BITS if fading and self._lone else SPARE_BITS)
+        self._lone = False
+        diverges = w == 0 and transform.decay <= 1
+        with working(contour_bits(aim) + self._guard + magnitude(self._slowest * w)):
+            if fading:
+                values: Values = FadingValues(transform, w, contour_bits(aim) - aim - _KEPT_BITS)
+            else:
+                values = (_WithoutDensity if diverges else Values)(transform)
             # Gamma functions are costly, and without weights no node is small by cancellation.
-            tapers = self._transform.base.gammas and values.excess == 0
-            anew = partial(Values, self._transform) if tapers else None
-            integrand = _WithoutDensity(self._transform) if diverges else values
-            contour = Contour(integrand, w, aim, anew)
+            tapers = transform.base.gammas and values.excess == 0 and not fading
+            contour = Contour(values, w, aim, partial(Values, transform) if tapers else None)
         self.keeps_nodes = True
         self._kept = contour.at, bits
         tails = contour.at(w)

@@ -27,6 +27,7 @@ class NormalCurve:
         self._transform = Transform(product.scaled(mpq(-1)) if self._mirrored else product)
         self._variance = variance
         self._guard = guard_bits(self._transform)
+        self._strip = Values(self._transform).strip
         self._kept: tuple[Callable[[arb], Tails], int] | None = None
 
     def at(self, x: arb, bits: int) -> Tails:
@@ -46,7 +47,7 @@ class NormalCurve:
         if self._kept and self._kept[1] >= bits and accuracy(*(tails := self._kept[0](w))) >= bits:
             return tails
         aim, variance = bits + SPARE_BITS, ball(self._variance)
-        strip = Values(self._transform).strip
+        strip = self._strip
         # The bits before the point of the exponent at the saddle point, and at the singularity.
         edge = strip.left if w > 0 or strip.right is None else strip.right
         reached = w * w / variance if w < 0 and strip.right is None else edge * w

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 from flint import acb, acb_poly, arb, arb_poly, ctx
 from gmpy2 import mpq
@@ -10,6 +11,7 @@ from ..numeric.convert import ball
 from ..numeric.precision import Ball, plus_minus
 from ..numeric.saddle import Strip
 from .gamma_values import GammaValues
+from .long_sums.octaves import LongSum, is_long
 from .product import Product
 from .transform import Transform
 
@@ -33,6 +35,9 @@ class ProductValues:
     """A product as a function of s, with its constants rounded to the current precision."""
 
     def __init__(self, product: Product) -> None:
+        self._long = LongSum(product) if is_long(product) else None
+        if self._long:
+            product = replace(product, powers=(), jumps=())
         by_shape = defaultdict(list)
         self._logs = []
         for rate, shape in product.powers:
@@ -53,6 +58,8 @@ class ProductValues:
         self._gammas = GammaValues(functions) if product.gammas else None
 
     def __call__(self, s: Ball) -> Ball:
+        if self._long:
+            return self.logarithm(s).exp()
         polynomial = self._polynomial(s)
         if isinstance(s, acb):
             # Complex balls widen by up to √2 with each product, far more than rounding errs. So
@@ -69,8 +76,15 @@ class ProductValues:
             exponent -= count * s / (rate + s)
         return value * exponent.exp()
 
+    def logarithm(self, s: Ball, spare: int = 0) -> Ball:
+        """For a product that `is_long`. It may lack ``spare`` bits, which its radius then shows."""
+        assert self._long
+        return self._long(s, spare) + self._gammas(s) if self._gammas else self._long(s, spare)
+
     def log_slope(self, s: acb) -> acb:
         """−L′(s)/L(s), for a product without Gamma functions."""
+        if self._long:
+            return self._long.slope(s)
         total, shape = acb(0), 0
         for rates, drop in reversed(self._levels):
             shape += drop

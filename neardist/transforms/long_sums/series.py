@@ -1,0 +1,46 @@
+"""Power sums in fixed point, and the series of a sum of logarithms that they give."""
+
+from collections.abc import Sequence
+
+from flint import acb, arb, arb_poly
+from gmpy2 import mpz
+
+from ...numeric.precision import Ball
+from .blocks import Terms
+
+
+class PowerSums:
+    """Σ size · t^k for k = 1, 2, …, where |t| ≤ 1. All numbers are whole multiples of 2^−bits."""
+
+    def __init__(self, ratios: list[mpz], terms: Terms, bits: int) -> None:
+        self._ratios, self._bits = ratios, bits
+        self._terms = [(size.numerator << bits) // size.denominator for _, size in terms]
+        #: The k-th sum errs by at most k + 1 times this many units.
+        self.mass = 2 * len(terms) + int(sum(map(abs, self._terms)) >> bits) + 1
+        self._sums: list[mpz] = []
+
+    def upto(self, order: int) -> list[mpz]:
+        bits, ratios = self._bits, self._ratios
+        while len(self._sums) < order:
+            self._terms = [a * b >> bits for a, b in zip(self._terms, ratios, strict=False)]
+            self._sums.append(sum(self._terms))
+        return self._sums[:order]
+
+
+class Series:
+    """Σ sum_k v^k / k, or for jumps the same without the divisor, for |v| up to about 1/2."""
+
+    def __init__(self, sums: Sequence[mpz | int], mass: int, bits: int, jumps: bool) -> None:
+        scaled = (total if jumps else total // k for k, total in enumerate(sums, 1))
+        self._polynomial = arb_poly([0, *(arb((int(total), -bits)) for total in scaled)])
+        self._mass = mass
+        self._shorter: dict[int, arb_poly] = {}
+
+    def __call__(self, v: Ball, bits: int, gain: float) -> Ball:
+        """For |v| ≤ 2^−gain. Rounding and truncation cost a few times mass · 2^−bits."""
+        length = (int(bits / gain) | 7) + 2
+        if length not in self._shorter:
+            self._shorter[length] = self._polynomial.truncate(length)
+        error = arb(0, (16 * self._mass, -bits))
+        value = self._shorter[length](v)
+        return value + (acb(error, error) if isinstance(v, acb) else error)
