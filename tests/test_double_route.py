@@ -13,7 +13,7 @@ from support import ROOT, assert_digits
 
 import neardist as nd
 from neardist.anatomy.transformed import Exact
-from neardist.doubles import direct
+from neardist.doubles import direct, interpolated
 from neardist.transforms.product import Product
 
 HARMONIC = [1 / k for k in range(1, 501)]
@@ -111,3 +111,12 @@ def test_against_arb(laws):
     if laws > 1000:
         assert tally.served.total() > 100_000
         assert all(tally.served[name] > tally.cases[name] / 2 for name in FAMILIES)
+
+
+def test_scipy_takes_it_for_one_point_and_for_many(monkeypatch):
+    law = nd.ChiSquareSum(HARMONIC[:50], 1)
+    monkeypatch.setattr(interpolated, "_exact", lambda *_: pytest.fail("handed over to Arb"))
+    assert_digits(law.to_scipy().logsf(9000.0), law.logsf(9000), 12)
+    points = [20 + k / 8 for k in range(80)]
+    assert_digits(law.to_scipy().sf(points)[8], law.sf(21), 12)
+    assert_digits(law.to_scipy().pdf(points)[8], law.pdf(21), 12)

@@ -4,7 +4,7 @@ numpy is imported when the first value is computed in doubles.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from functools import partial
 from typing import Any
 
@@ -19,7 +19,7 @@ from ..anatomy.functions import Functions, each, elementwise
 from ..anatomy.ratio import Ratio
 from ..anatomy.shifted import Shifted
 from ..anatomy.transformed import Transformed
-from ..numeric.convert import Number, ball, to_mpmath
+from ..numeric.convert import Number, ball, is_list, to_mpmath
 from ..numeric.curve import Tails
 from ..numeric.precision import accuracy, plus_minus, precise, target_bits, working
 from ..transforms.product import Product
@@ -31,6 +31,8 @@ _MAX_BITS = target_bits(MAX_DIGITS)
 WORKING_BITS = 128
 #: A search for a quantile takes about six steps; one that takes more than this is left to Arb.
 _MAX_STEPS = 24
+#: A ratio needs a contour for each point. In Arb they share work, which wins beyond this many.
+_RATIO_POINTS = 128
 
 
 def evaluate(anatomy: Anatomy, function: str, x: Number, dps: int | None, method: str) -> Any:
@@ -38,7 +40,7 @@ def evaluate(anatomy: Anatomy, function: str, x: Number, dps: int | None, method
     target = target_bits(dps)
     name = "probability" if function in ("ppf", "isf") else "x"
     route = Direct.of(anatomy) if target <= _MAX_BITS and method == "auto" else None
-    if route is None:
+    if route is None or (isinstance(anatomy, Ratio) and _is_long_list(x)):
         return each(getattr(Functions(anatomy, method), function), x, name, target)
     in_arb = None
 
@@ -162,6 +164,10 @@ class Direct:
 
     def _outer(self, w: arb) -> arb:
         return (-w).exp() if self._unit else self._sign * w + ball(self._shift)
+
+
+def _is_long_list(x: Number) -> bool:
+    return is_list(x) and isinstance(x, Sized) and len(x) > _RATIO_POINTS
 
 
 def _product(anatomy: Anatomy) -> Product | None:

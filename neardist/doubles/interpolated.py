@@ -7,6 +7,7 @@ law on (0, 1) is handled in terms of W. Here a float is its binary value, as in 
 
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
+from operator import attrgetter
 
 import mpmath
 import numpy as np
@@ -16,14 +17,17 @@ from gmpy2 import mpq
 from ..anatomy.base import Anatomy, Point
 from ..anatomy.functions import Functions, each
 from ..numeric.convert import ball, from_mpmath, midpoint
-from ..numeric.curve import humps
+from ..numeric.curve import Tails, humps
 from ..numeric.interpolation import Interpolant
 from ..numeric.precision import PrecisionError, ample, target_bits, working
 from ..numeric.roots import quartiles
+from .direct import WORKING_BITS, Direct
 from .wide import Wide
 
 #: The precision of the exact values that are interpolated.
 _BITS = target_bits(18)
+#: Those from a contour in doubles have fewer: 12 digits, after interpolation trebles the error.
+_DIRECT_BITS = 43
 _TINY = np.finfo(float).tiny
 #: Where a tail is below 2 to minus this, it underflows. So does the density, unless x is tiny.
 _UNDERFLOW_BITS, _NOT_TINY = 1250, 2.0**-64
@@ -40,6 +44,8 @@ class DoublePrecision:
         # All cells share one curve, as the points of a list do.
         self._own, self._of_w = Functions(anatomy), Functions(anatomy.w)
         self._unit = anatomy.w is not anatomy
+        self._route = Direct.of(anatomy)
+        self._route_of_w = Direct.of(anatomy.w) if self._unit else self._route
         self._top = float(anatomy.support[1])
         self._nonzero, self._wanted = (_bulk(anatomy, b) for b in (_UNDERFLOW_BITS, _BODY_BITS))
         self._odds = {side: Interpolant(partial(self._exact_odds, side)) for side in (-1, 1)}
@@ -134,22 +140,44 @@ class DoublePrecision:
     def _exact_odds(self, side: int, points: Sequence[mpq]) -> list[arb]:
         if self._unwanted(side, points):
             return [arb.nan()] * len(points)
-        return _logs(_exact(self._of_w, _odds, [side * x for x in points]))
+        signed = [side * x for x in points]
+        return self._logarithms(signed, _odds, lambda tails: tails.lower / tails.upper)
 
     def _exact_density(self, side: int, points: Sequence[mpq]) -> list[arb]:
         if self._unwanted(side, points):
             return [arb.nan()] * len(points)
-        logs = _logs(_exact(self._of_w, Functions.pdf, [side * x for x in points]))
+        logs = self._logarithms([side * x for x in points], Functions.pdf, attrgetter("density"))
         with working(128):
             return (
                 [log + ball(x) for log, x in zip(logs, points, strict=True)] if self._unit else logs
             )
+
+    def _logarithms(
+        self, points: Sequence[mpq], function: Function, pick: Callable[[Tails], arb]
+    ) -> list[arb]:
+        """Of a function of W: by a contour in doubles where that is right enough, else by Arb."""
+        logs: dict[mpq, arb] = {}
+        if self._route_of_w:
+            with working(WORKING_BITS):
+                for x in sorted(points):
+                    if (value := self._route_of_w.picked(pick, x, _DIRECT_BITS)) is None:
+                        break  # Its neighbours would fare no better, and in Arb they share work.
+                    logs[x] = value.log()
+        if rest := [x for x in points if x not in logs]:
+            logs.update(zip(rest, _logs(_exact(self._of_w, function, rest)), strict=True))
+        return [logs[x] for x in points]
 
     def _exact_inverse(self, side: int, points: Sequence[mpq]) -> list[arb]:
         """log |x| at the log-odds side · (point − 1)."""
         with working(128):
             smaller = [midpoint(1 / (1 + ball(point - 1).exp())) for point in points]
         upper = (side > 0) != self._unit
+        if self._route:
+            with working(WORKING_BITS):
+                function = "isf" if side > 0 else "ppf"
+                found = [self._route.value(function, level, _DIRECT_BITS) for level in smaller]
+                if all(x is not None for x in found):
+                    return [abs(x).log() for x in found if x is not None]
         try:
             values = _exact(self._of_w, Functions.isf if upper else Functions.ppf, smaller)
         except (ValueError, PrecisionError):
