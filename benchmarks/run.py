@@ -8,6 +8,7 @@ import sys
 
 import approximations
 import exact_laws
+import few_digits
 import large_data
 import latent_roots
 import likelihood_ratios
@@ -27,6 +28,8 @@ SECTIONS = {
         exact_laws.doubles,
         exact_laws.command_line,
         exact_laws.chi_squares,
+        few_digits.long_sums,
+        few_digits.twelve_digits,
         exact_laws.memory,
         approximations.near_exact,
         approximations.proofs,
