@@ -139,6 +139,7 @@ class Contour:
         self._anew = anew if ctx.prec > _LEAST_TAPERED else None
         self._w = w = w.mid()
         self._nats = bits * math.log(2)
+        self._is_own_density = False
         # The place of the path and the sizes of the errors need few digits.
         with working(self._guard + 2 * DIFFERENCE_BITS if self._anew else ctx.prec):
             self._integrand = self._anew() if self._anew else integrand
@@ -206,7 +207,10 @@ class Contour:
         self._density_size = (size * self._density_factor(saddle.s)).mid()
 
     def _density_factor(self, s: arb) -> arb:
+        if self._is_own_density:
+            return arb(1)
         value, density = self._integrand.parts(acb(s))
+        self._is_own_density = value is density
         return arb(1) if value is density else abs(density / value)
 
     def _wall(self, saddle: Tilt, side: int) -> tuple[arb, arb]:

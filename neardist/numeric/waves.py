@@ -27,7 +27,7 @@ class Waves:
         self._blocks = (len(series[0]) + half - 1) // width + 1
         rows = []
         for terms in series:
-            padded = [acb(0)] * half + list(terms) + [acb(0)] * width
+            padded = [acb(0)] * half + [+term for term in terms] + [acb(0)] * width
             blocks = []
             for middle in range(half, half + self._blocks * width, width):
                 block = [padded[middle]]

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from flint import acb, arb, ctx, fmpq
 from gmpy2 import mpq
 
-from ..numeric.convert import to_fmpq
+from ..numeric.convert import ball, to_fmpq
 from ..numeric.precision import Ball
 from .product import HALF, GammaFactor
 from .stirling import StirlingSum, terms_needed
@@ -42,7 +42,7 @@ _TRUST = 0.04
 #: Complex balls widen with each product, so a logarithm is taken after this many.
 _LONGEST_PRODUCT = 16
 
-_Exact = tuple[fmpq, fmpq, int]
+_Exact = tuple[arb | fmpq, arb | fmpq, int]
 
 
 def folded(gammas: Iterable[GammaFactor]) -> tuple[GammaFactor, ...]:
@@ -72,20 +72,24 @@ class LogGammas:
 
     def __init__(self, gammas: Sequence[GammaFactor], bits: int) -> None:
         self._gammas, self._bits = gammas, bits
-        self._exact = [(to_fmpq(a), to_fmpq(c), m) for a, c, m in gammas]
+        self._factors = [(_exact(a), _exact(c), m) for a, c, m in gammas]
         self._shared: _Shared | None = None
         self._misses = 0
 
     def __call__(self, s: Ball) -> Ball:
         """s must be exact, and Arb's precision high enough for the size of each term."""
-        if isinstance(s, acb) and len(self._gammas) >= _FEWEST and not s.imag.is_zero():
-            if not (self._shared and self._shared.covers(s)):
-                self._misses += 1
-                if self._misses > 1 and self._misses.bit_count() == 1:
-                    self._share(s)
+        if isinstance(s, acb) and s.imag.is_zero():
+            real = _one_by_one(self._factors, s.real)  # not finite left of a pole
+            return acb(real) if real.is_finite() else _one_by_one(self._factors, s)
+        if isinstance(s, acb) and len(self._gammas) >= _FEWEST:
             if self._shared and self._shared.covers(s):
                 return self._shared(s)
-        return _one_by_one(self._exact, s)
+            self._misses += 1
+            if self._misses > 1 and self._misses.bit_count() == 1:
+                self._share(s)
+                if self._shared and self._shared.covers(s):
+                    return self._shared(s)
+        return _one_by_one(self._factors, s)
 
     def _share(self, s: acb) -> None:
         sizes = [x for offset, scale, _ in self._gammas for x in (abs(offset) + 1, scale)]
@@ -150,12 +154,12 @@ class _Shared:
             gammas, plan.shifts, plan.terms, strict=True
         ):
             if shift is None:
-                self._alone.append((to_fmpq(offset), to_fmpq(scale), power))
+                self._alone.append((_exact(offset), _exact(scale), power))
                 continue
             members.append(GammaFactor(offset + shift - scale * centre, scale, power))
             counts[scale] = max(count, counts.get(scale, 0))
             if shift:
-                moved[power].append((to_fmpq(offset), to_fmpq(scale), shift))
+                moved[power].append((_exact(offset), _exact(scale), shift))
         self._products = [
             (power, group[k : k + _LONGEST_PRODUCT])
             for power, group in moved.items()
@@ -176,13 +180,22 @@ class _Shared:
         return total
 
 
+def _exact(number: mpq) -> arb | fmpq:
+    """A ball if that is exact, since Arb converts a fraction anew for each operation."""
+    value = ball(number)
+    return value if value.is_exact() else to_fmpq(number)
+
+
 def _any_log(z: acb) -> acb:
     """On the negative axis, a ball's principal logarithm would span two branches."""
     return z.log() if z.real > 0 else (-z).log() + acb(0, arb.pi())
 
 
 def _one_by_one(factors: list[_Exact], s: Ball) -> Ball:
-    return sum((m * (s * scale + offset).lgamma() for offset, scale, m in factors), type(s)(0))
+    total = type(s)(0)
+    for offset, scale, power in factors:
+        total += (s * scale + offset).lgamma() * power
+    return total
 
 
 def _distance(u: complex) -> float:

@@ -26,7 +26,11 @@ class TailSeries:
             self._start, self._period = spectrum.low, (spectrum.high - spectrum.low).mid()
             self._origin, values, error = spectrum.coefficients(self._period)
             integrated = [value / k for k, value in enumerate(values, 1)]
-            self._waves = Waves([acb(0), *integrated], [acb(0), *values])
+            # Rounding in the sums then adds about 2^−bits for each term.
+            self._sum_bits = spectrum.bits + len(values).bit_length()
+            error += arb(2) ** -spectrum.bits
+            with working(self._sum_bits):
+                self._waves = Waves([acb(0), *integrated], [acb(0), *values])
             self._at_start = self._sums(self._start)[0]
             # Each term errs twice. Those left out fall geometrically, and add as much again. So
             # does the density outside the window, which is at most p times the mass there.
@@ -45,7 +49,9 @@ class TailSeries:
             return Tails(lower, 1 - lower, density / z)
 
     def _sums(self, y: arb) -> tuple[arb, arb]:
-        rise, slope = self._waves(2 * (self._origin - y) / self._period)
+        phase = 2 * (self._origin - y) / self._period
+        with working(self._sum_bits):
+            rise, slope = self._waves(phase)
         return rise.imag, slope.real
 
 

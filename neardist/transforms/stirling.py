@@ -13,6 +13,7 @@ negative axis. Any other h differs from such a one by at most |h| + 1 linear fac
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from flint import acb, arb, arb_poly, arb_series, ctx
 from gmpy2 import mpq
@@ -24,6 +25,8 @@ from .product import HALF, GammaFactor
 
 #: From this precision on, the coefficients of small terms are rounded, to multiply faster.
 _LEAST_GRADED = 320
+#: Lengths and precisions are rounded up to a multiple of this, so that laws share their constants.
+_ROUNDED = 32
 
 
 def bernoulli_sums(factors: Sequence[GammaFactor], counts: Mapping[mpq, int]) -> list[arb]:
@@ -35,10 +38,8 @@ def bernoulli_sums(factors: Sequence[GammaFactor], counts: Mapping[mpq, int]) ->
     by_scale = defaultdict(list)
     for offset, scale, power in factors:
         by_scale[scale].append((offset, power))
-    factorials = [arb(1)]
-    for k in range(1, max(counts.values()) + 2):
-        factorials.append(factorials[-1] * k)
-    numbers = arb_poly([arb.bernoulli(k) / factorial for k, factorial in enumerate(factorials)])
+    length = max(counts.values())
+    numbers, weights = _constants(length + -length % _ROUNDED, ctx.prec + -ctx.prec % _ROUNDED)
     total = arb_poly()
     for scale, members in by_scale.items():
         size = counts[scale] + 2
@@ -48,8 +49,15 @@ def bernoulli_sums(factors: Sequence[GammaFactor], counts: Mapping[mpq, int]) ->
         )
         stretched = arb_series(numbers.truncate(size)(arb_poly([0, ball(1 / scale)])), prec=size)
         total += arb_poly((exponentials * stretched).coeffs())
-    terms = (total[k + 2] * factorial for k, factorial in enumerate(factorials[:-2]))
-    return [arb(0), *(-term if k % 2 else term for k, term in enumerate(terms))]
+    return [arb(0), *(total[k + 2] * weights[k] for k in range(length))]
+
+
+@lru_cache(maxsize=8)
+def _constants(length: int, bits: int) -> tuple[arb_poly, list[arb]]:
+    """The series of x / (e^x − 1), and (−1)^k k!."""
+    with working(bits):
+        numbers = [arb.bernoulli(k) / arb.fac_ui(k) for k in range(length + 2)]
+        return arb_poly(numbers), [arb.fac_ui(k) * (-1) ** k for k in range(length)]
 
 
 def terms_needed(d: float, size: float, nats: float) -> int:
