@@ -17,6 +17,7 @@ from flint import acb, arb, ctx
 
 from .convert import magnitude
 from .curve import Tails
+from .hyperbola import Hyperbola
 from .precision import PrecisionError, plus_minus, unknown, working
 from .saddle import DIFFERENCE_BITS, Strip, Tilt, saddle_point
 
@@ -80,51 +81,6 @@ class _Mark(NamedTuple):
     abscissa: arb
     tail: arb
     density: arb
-
-
-class _Hyperbola:
-    """s(t) = centre − μ sin(α − iu) with u = t + ε sinh t, between two walls.
-
-    ε is 0 unless w is. Then the integrand decays only like a power of s, and ε speeds the path up
-    once it has passed every singularity.
-    """
-
-    def __init__(
-        self, left: arb, right: arb, sector: tuple[float, float], reach: arb | None
-    ) -> None:
-        self.left, self.right = left, right
-        self.angle = arb((sector[0] + sector[1]) / 2)
-        self.half_width = arb((sector[1] - sector[0]) / 2)
-        self.stretch = arb(0)
-        if reach is not None:  # By then ε sinh t has turned the walls by less than 0.1.
-            rough_scale = (right - left) / (math.sin(sector[1]) - math.sin(sector[0]))
-            self.stretch = (rough_scale / (8 * (reach + abs(left) + rough_scale))).mid()
-        opening = self.half_width + self.stretch * self.half_width.sin()
-        right_sine, left_sine = (self.angle - opening).sin(), (self.angle + opening).sin()
-        self.scale = ((right - left) / (left_sine - right_sine)).mid()
-        self.centre = (right + self.scale * right_sine).mid()
-        self._slant = self.scale * acb(-self.angle.sin(), self.angle.cos()) / 2
-
-    def point(self, t: arb | acb) -> tuple[acb, acb]:
-        """s(t) and s′(t)."""
-        speed: arb | acb | int = 1
-        if self.stretch != 0:
-            sinh, cosh = t.sinh_cosh()
-            t, speed = t + self.stretch * sinh, 1 + self.stretch * cosh
-        growth = t.exp()
-        rising, falling = self._slant * growth, self._slant.conjugate() / growth
-        return self.centre + rising + falling, (rising - falling) * speed
-
-    def pole_offset(self) -> arb:
-        """The v with s(iv) = 0, for a hyperbola with 0 between its walls."""
-        offset = wanted = (self.centre / self.scale).asin() - self.angle
-        if self.stretch == 0:
-            return offset
-        for _ in range(ctx.prec.bit_length()):  # Newton's method; ε ≤ 1/8
-            offset = offset.mid()
-            residual = offset + self.stretch * offset.sin() - wanted
-            offset -= residual / (1 + self.stretch * offset.cos())
-        return offset
 
 
 class Contour:
@@ -232,13 +188,13 @@ class Contour:
 
     def _choose_path(
         self, left: tuple[arb, arb], right: tuple[arb, arb]
-    ) -> tuple[_Hyperbola, list[_Mark], float]:
+    ) -> tuple[Hyperbola, list[_Mark], float]:
         """The hyperbola, the marks on its walls, and their height over the result."""
         excess = self._integrand.excess
         reach = self._integrand.reach if self._w == 0 else None
         for halvings in range(_HALVINGS):
             for low, high in _SECTORS if excess is None else [_LEFT_SECTOR]:
-                path = _Hyperbola(left[0], right[0], (low / 2**halvings, high / 2**halvings), reach)
+                path = Hyperbola(left[0], right[0], (low / 2**halvings, high / 2**halvings), reach)
                 walls = [self._vertex(path, *end, excess or 0.0) for end in (left, right)]
                 rise = max(map(self._log_size, walls))
                 if excess is not None:
@@ -247,11 +203,11 @@ class Contour:
                     return path, walls + probed, max(rise, *map(self._log_size, probed))
         raise PrecisionError("found no contour on which the integrand stays small")
 
-    def _vertex(self, path: _Hyperbola, s: arb, value: arb, excess: float) -> _Mark:
+    def _vertex(self, path: Hyperbola, s: arb, value: arb, excess: float) -> _Mark:
         size = value * path.scale * math.exp(excess)
         return _Mark(s, size / abs(s).max(path.scale), size * self._density_factor(s))
 
-    def _probe(self, path: _Hyperbola, rise: float) -> list[_Mark]:
+    def _probe(self, path: Hyperbola, rise: float) -> list[_Mark]:
         """Samples of both walls beside the live part of a path; none if a wall is too high."""
         marks, sizes = [], []
         for k, t in enumerate(_grid(arb(_PROBE_STEP), start=1)):
@@ -272,7 +228,7 @@ class Contour:
         )
         return marks if max(ahead) < max(rise, *sizes) else []
 
-    def _lay_nodes(self, path: _Hyperbola, step: arb) -> tuple[list[_Stage], _Mark]:
+    def _lay_nodes(self, path: Hyperbola, step: arb) -> tuple[list[_Stage], _Mark]:
         """Midpoints on the upper half of the path, until two in a row are negligible."""
         weight = step / arb.pi()
         threshold = arb(-self._nats).exp() * weight

@@ -1,0 +1,50 @@
+"""The path of a contour, and the two walls beside it."""
+
+import math
+
+from flint import acb, arb, ctx
+
+
+class Hyperbola:
+    """s(t) = centre − μ sin(α − iu) with u = t + ε sinh t, between two walls.
+
+    ε is 0 unless w is. Then the integrand decays only like a power of s, and ε speeds the path up
+    once it has passed every singularity.
+    """
+
+    def __init__(
+        self, left: arb, right: arb, sector: tuple[float, float], reach: arb | None
+    ) -> None:
+        self.left, self.right = left, right
+        self.angle = arb((sector[0] + sector[1]) / 2)
+        self.half_width = arb((sector[1] - sector[0]) / 2)
+        self.stretch = arb(0)
+        if reach is not None:  # By then ε sinh t has turned the walls by less than 0.1.
+            rough_scale = (right - left) / (math.sin(sector[1]) - math.sin(sector[0]))
+            self.stretch = (rough_scale / (8 * (reach + abs(left) + rough_scale))).mid()
+        opening = self.half_width + self.stretch * self.half_width.sin()
+        right_sine, left_sine = (self.angle - opening).sin(), (self.angle + opening).sin()
+        self.scale = ((right - left) / (left_sine - right_sine)).mid()
+        self.centre = (right + self.scale * right_sine).mid()
+        self._slant = self.scale * acb(-self.angle.sin(), self.angle.cos()) / 2
+
+    def point(self, t: arb | acb) -> tuple[acb, acb]:
+        """s(t) and s′(t)."""
+        speed: arb | acb | int = 1
+        if self.stretch != 0:
+            sinh, cosh = t.sinh_cosh()
+            t, speed = t + self.stretch * sinh, 1 + self.stretch * cosh
+        growth = t.exp()
+        rising, falling = self._slant * growth, self._slant.conjugate() / growth
+        return self.centre + rising + falling, (rising - falling) * speed
+
+    def pole_offset(self) -> arb:
+        """The v with s(iv) = 0, for a hyperbola with 0 between its walls."""
+        offset = wanted = (self.centre / self.scale).asin() - self.angle
+        if self.stretch == 0:
+            return offset
+        for _ in range(ctx.prec.bit_length()):  # Newton's method; ε ≤ 1/8
+            offset = offset.mid()
+            residual = offset + self.stretch * offset.sin() - wanted
+            offset -= residual / (1 + self.stretch * offset.cos())
+        return offset
