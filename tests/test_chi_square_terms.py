@@ -187,7 +187,9 @@ def test_a_quadratic_form_has_its_cumulants(seed):
 
 def test_forms_with_known_laws():
     centring = sympy.eye(4) - sympy.ones(4) / 4
-    assert ChiSquareSum.from_matrices(centring, [1, 1, 1, 5]) == ChiSquareSum([1], 3, [12])
+    assert ChiSquareSum.from_matrices(centring, sympy.Matrix([1, 1, 1, 5])) == ChiSquareSum(
+        [1], 3, [12]
+    )
     # z² + 2·z′·3 + 3², where the third variable is the constant 3
     a, sigma = [[1, 0, 0], [0, 0, 1], [0, 1, 1]], np.diag([1, 1, 0])
     for matrix in (a, np.array(a, float)):

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 #: A list of rows, a numpy array, a data frame, or a matrix of sympy or mpmath.
 Matrix: TypeAlias = Sequence[Sequence[Number]]
 
-#: Exact arithmetic on a matrix of floats takes seconds at this order, and grows like its 5th power.
+#: Exact arithmetic on a matrix of floats takes a few seconds at this order.
 MAX_EXACT_ORDER = 100
 #: Rounded eigenvalues have these digits more than asked, since a far tail magnifies their error.
 _SPARE_DIGITS = 10
@@ -79,21 +79,27 @@ def diagonalised(
     if not form.weights:
         kind = "normal" if form.variance else "constant"
         raise ValueError(f"matrix times covariance has no eigenvalue but 0, so x′Ax is {kind}")
-    faint = 10.0 ** (1 - NONCENTRALITY.exponent) / 10 if bits <= 53 else 0
+    # A noncentrality that is too small for a parameter is dropped, if no digit can show it.
+    faint = mpq(10) ** -max(NONCENTRALITY.exponent, prec_to_dps(bits) + _SPARE_DIGITS)
     return form._replace(noncentrality=[c if c > faint else 0 for c in form.noncentrality])
 
 
+def _nested(value: Number) -> Number:
+    """A container as lists. Short floats keep their type, and so the decimals that they print."""
+    value = value.to_numpy() if hasattr(value, "to_numpy") else value
+    short = str(getattr(value, "dtype", "")) in ("float16", "float32")
+    return value.tolist() if hasattr(value, "tolist") and not short else value
+
+
 def _rows(value: Number, name: str) -> list[Number]:
-    rows = value.to_numpy() if hasattr(value, "to_numpy") else value
-    if hasattr(rows, "tolist") and str(getattr(rows, "dtype", "")) not in ("float16", "float32"):
-        rows = rows.tolist()
+    rows = _nested(value)
     if not is_list(rows) or not all(map(is_list, rows := list(rows))):
         raise TypeError(f"{name} must be a matrix, such as a list of rows; got {show(value)}")
     return [list(row) for row in rows]
 
 
 def _vector(value: Number) -> list[Number]:
-    if not is_list(value):
+    if not is_list(value := _nested(value)):
         raise TypeError(f"mean must be a list; got {show(value)}")
     items = [list(item) if is_list(item) else [item] for item in value]  # It may be a column.
     if any(len(item) != 1 for item in items):
