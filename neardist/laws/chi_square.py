@@ -74,7 +74,8 @@ class ChiSquareSum(RealLaw):
         """The law of x′Ax for x ~ N(mean, covariance), which are 0 and the identity by default.
 
         The covariance matrix may be singular. The weights are the eigenvalues of A · covariance,
-        and the law's ``eigenvalue_error`` says how far they can be off: see :doc:`laws`.
+        and the law's ``eigenvalue_error`` says how far they can be off:
+        see :doc:`/laws/quadratic-forms`.
 
         >>> law = ChiSquareSum.from_matrices([[2, 1], [1, 2]], mean=[1, 1])
         >>> law, law.eigenvalue_error
