@@ -51,6 +51,7 @@ def routes_that_agree(law, x, bits=60, seconds=1):
     [
         (nd.Pillai(4, 5, 11), "2.4", {"Charts"}),
         (nd.Pillai(11, 11, 12), "6", {"Charts", "Fourier"}),
+        (nd.Pillai(9, 12, 30), "5", {"Charts", "Tilted"}),
         (nd.Pillai(3, 300, 700), "0.95", {"Charts", "Fourier"}),
         (nd.Pillai(3, 4, 500), "1.6", {"Charts", "NearCorner"}),
         (nd.Pillai(3, 3, 250, field="complex"), "2", {"Charts", "NearCorner"}),
@@ -98,7 +99,7 @@ def test_routes_agree_on_random_laws():
             odds = midpoint(curve.outline.odds_at(probability, generator.random() < 0.8))
         if odds < 2**70 or not isinstance(law, nd.HotellingLawley):
             seen |= routes_that_agree(law, curve.statistic(odds), generator.choice([24, 60]), 0.2)
-    assert len(seen) == 7
+    assert len(seen) == 8
 
 
 @pytest.mark.slow
@@ -112,6 +113,28 @@ def test_round_trips_from_1e_300(kind, roots, excess):
         if dps > 20 and kind is nd.Pillai and excess > 1:
             dps = 60
         assert_digits(tail(inverse("1e-300", dps=dps), dps=15), "1e-300", 13)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("law", "x", "route"),
+    [
+        (nd.Pillai(14, 15, 60), "7", "Tilted"),
+        (nd.Pillai(16, 16, 16, field="complex"), "5", "Tilted"),
+        (nd.Pillai(12, 40, 300), "2.4", "Fourier"),
+        (nd.HotellingLawley(12, 14, 15), "500", "AtInfinity"),
+    ],
+    ids=str,
+)
+def test_routes_agree_for_many_roots(law, x, route):
+    assert route in routes_that_agree(law, exact(x), seconds=2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", LAWS)
+def test_a_thousand_digits(kind):
+    law = kind(3, 3, 8)
+    assert_digits(law.sf(law.isf("0.05", dps=1000), dps=1000), "0.05", 997)
 
 
 @pytest.mark.slow

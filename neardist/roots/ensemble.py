@@ -40,6 +40,10 @@ class Ensemble:
         """The mass within z of the corner where k roots are 1, and the rest 0, goes like z^this."""
         return (self.m - k) * self._up(k) + k * self._down(k - 1)
 
+    def smoothness(self) -> mpq:
+        """The characteristic function of Σθ falls in the end like t to minus this power."""
+        return min(map(self.exponent, range(self.m + 1)))
+
     def system(self, sign: int = 1) -> System:
         """The equations in v, or in −v, for G_k = C(m, k) E[θ_1 ⋯ θ_k ∏_(j>k) (1 − θ_j); Σθ ≤ v].
 

@@ -16,13 +16,18 @@ from .origin import short
 from .outline import Depth
 
 #: The series ends when this many coefficients in a row are negligible.
-_QUIET = 8
+QUIET = 8
 #: Where the frequencies foreseen prove too few, they are raised by this factor, so many times.
 _GROWTH, _ATTEMPTS = 1.4, 3
 #: The series of moments is given up at this multiple of its foreseen length.
 _OVERRUN = 1.5
 #: The frequency needed grows like 2^(precision / smoothness). Past this ratio it is too high.
-_MOST_BITS_PER_POWER = 4
+MOST_BITS_PER_POWER = 4
+
+
+def gamma_frequency(shape: float, precision: int) -> float:
+    """Where (1 + t²/e)^(−e/2), as for a Gamma law of shape e, is well below 2^−precision."""
+    return 1.15 * math.sqrt(shape * math.expm1(2 * precision * math.log(2) / shape))
 
 
 class Fourier(Route):
@@ -54,9 +59,9 @@ class Fourier(Route):
     def time(self, x: mpq, depth: Depth, precision: int) -> float:
         if self._series and precision == self.precision:
             return 0
-        if precision > min(_MOST_BITS_PER_POWER * self._smoothness, self._most):
+        if precision > min(MOST_BITS_PER_POWER * self._smoothness, self._most):
             return math.inf
-        frequency = self._frequency(precision)
+        frequency = gamma_frequency(self._smoothness, precision)
         terms, growth = self._extent(frequency, precision)
         if terms >= self._most:
             return math.inf
@@ -64,8 +69,9 @@ class Fourier(Route):
         return terms * (self.ensemble.m * (1.5 + bits / 3000) + nodes * (0.1 + bits / 12000))
 
     def at(self, x: mpq) -> Tails | None:
+        frequency = gamma_frequency(self._smoothness, ctx.prec)
         for attempt in range(_ATTEMPTS):
-            self._series = self._series or self._sum(self._frequency(ctx.prec) * _GROWTH**attempt)
+            self._series = self._series or self._sum(frequency * _GROWTH**attempt)
         return self._series.at(x) if self._series else None
 
     @cached_property
@@ -82,11 +88,6 @@ class Fourier(Route):
         points = [(d, mean + side * d * unit) for d in distances for side in (-1, 1)]
         inside = [(d, x) for d, x in points if 0 < x < self._curve.top]
         return [(float(d), max(self._curve.depth(x))) for d, x in inside]
-
-    def _frequency(self, precision: int) -> float:
-        """Where (1 + t²/e)^(−e/2), the modulus for a Gamma law, is well below 2^−precision."""
-        e = self._smoothness
-        return 1.15 * math.sqrt(e * math.expm1(2 * precision * math.log(2) / e))
 
     def _extent(self, frequency: float, precision: int) -> tuple[int, int]:
         """About the number of moments needed, and the bits that they lose."""
@@ -123,7 +124,7 @@ class Fourier(Route):
             even, odd = arb_poly(coefficients[::2]), arb_poly(coefficients[1::2])
             values: list[acb] = []
             quiet, error = 0, plus_minus(rest)
-            while quiet < _QUIET:
+            while quiet < QUIET:
                 t = (len(values) + 1) * step
                 if t > frequency:
                     return None
@@ -135,7 +136,7 @@ class Fourier(Route):
 class _Series:
     def __init__(self, mean: mpq, step: arb, values: list[acb], outside: arb) -> None:
         self._mean, self._step, self._values = mean, step, values
-        self._rest = plus_minus(4 * outside + max(value.abs_upper() for value in values[-_QUIET:]))
+        self._rest = plus_minus(4 * outside + max(value.abs_upper() for value in values[-QUIET:]))
 
     def at(self, x: mpq) -> Tails:
         angle, lower, density = ball(x - self._mean) * self._step, arb(0), arb(0)

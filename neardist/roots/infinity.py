@@ -17,7 +17,7 @@ from .ensemble import Ensemble
 from .outline import Depth
 
 #: The series converge for 1 + x above m − 1, and are summed to the end from this multiple of m on.
-_CONVERGENT = 4
+_CONVERGENT = 3
 #: A series that has not converged at this multiple of its foreseen length is given up.
 _OVERRUN = 3
 #: b is moved by this many bits less than the precision. No slope of a log-tail in b is as large.
@@ -95,9 +95,11 @@ class AtInfinity(Route):
         """The least and the highest order at which the sum may end."""
         m, a, b = self.ensemble.m, self.ensemble.a, self.ensemble.b
         least = int(min(precision * math.log(2) / log1p(x), 1e18)) + 1
-        falling = int(b * x / (2 + x) / 2)
+        falling = int(3 * b * x / (2 + x) / 4)  # short of the least term
         if 1 + x < _CONVERGENT * m or 2 * least + 4 * a / x < falling:
-            return least, min(falling, _OVERRUN * (least + int(4 * a / x)))
+            return least, min(
+                falling, _OVERRUN * (least + int((4 * a + self.ensemble.exponent(0)) / x))
+            )
         order, size = 0, 0.0
         while size > -precision * math.log(2):  # Terms fall by about (m + m² a / order) / y.
             block = order // 8 + 1

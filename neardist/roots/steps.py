@@ -69,9 +69,10 @@ class Steps(Route):
         loss = origin_loss(self.ensemble.of_odds(), first_radius(system, x, _HALF)) + depth.upper
         if x <= _HALF:
             return loss
+        # The factor is fitted to measurements. In a proof, the losses of all steps add up.
         widest = system.stiffness(min(x, mpq(100)), min(x, mpq(100)) / 3)
         steps = _count(_HALF, x) if self.proven else 1
-        return max(loss, depth.upper + int(1.5 * widest * steps)) + _PROBE_MARGIN_BITS
+        return max(loss, depth.upper + int(2.3 * widest * steps)) + _PROBE_MARGIN_BITS
 
     def time(self, x: mpq, depth: Depth, precision: int) -> float:
         system = self._system

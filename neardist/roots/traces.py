@@ -16,6 +16,7 @@ from .fourier import Fourier
 from .infinity import AtInfinity
 from .outline import Outline
 from .steps import Steps
+from .tilted import Tilted
 
 
 class PillaiCurve(RootCurve):
@@ -34,11 +35,11 @@ class PillaiCurve(RootCurve):
 
     def _all_routes(self, proven: bool) -> Sequence[Route]:
         ensemble, mirrored = self.ensemble, self.ensemble.mirrored()
-        smoothness = min(map(ensemble.exponent, range(ensemble.m + 1)))
+        kinds = Charts, NearCorner, Tilted
         return [
-            *(kind(ensemble) for kind in (Charts, NearCorner)),
-            *(Mirrored(kind(mirrored)) for kind in (Charts, NearCorner)),
-            Fourier(self, 1, smoothness),
+            *(kind(ensemble) for kind in kinds),
+            *(Mirrored(kind(mirrored)) for kind in kinds),
+            Fourier(self, 1, ensemble.smoothness()),
         ]
 
     def _outline(self) -> Outline:

@@ -1,0 +1,161 @@
+"""An upper tail of Pillai's trace for many roots, on the line through the saddle point."""
+
+import math
+from itertools import count
+
+from flint import acb, acb_poly, arb, arb_poly, ctx
+from gmpy2 import mpq
+
+from ..numeric.convert import ball
+from ..numeric.curve import Tails
+from ..numeric.precision import accuracy, plus_minus, working
+from .curve import Route
+from .ensemble import Ensemble
+from .fourier import MOST_BITS_PER_POWER, QUIET, gamma_frequency
+from .outline import Depth
+
+#: Above a tail of 2 to minus this, the pole at 0 is too close to the saddle point.
+_LEAST_DEPTH = 24
+#: A line serves a nearby point for as long as it loses no more bits than this.
+_SLACK_BITS = 32
+#: Newton's method for the saddle point needs far fewer steps, and its result only affects the cost.
+_SADDLE_STEPS = 20
+
+
+class Tilted(Route):
+    """P(V > x) is the integral of M(z) e^(−zx) / (2πi z) up the line Re z = s, for M(z) = E e^(zV).
+
+    The trapezoid rule with step 2π/T adds Σ e^(skT) P(V > x + kT) over k ≠ 0, which Chernoff's
+    inequality bounds. The last nodes estimate those left out, as the last moments do for M.
+    """
+
+    proven = False
+
+    def __init__(self, ensemble: Ensemble) -> None:
+        super().__init__(ensemble)
+        self._line: _Line | None = None
+        self._smoothness = float(ensemble.smoothness())
+        self._shapes = float(ensemble.exponent(0)), float(ensemble.exponent(ensemble.m))
+
+    def restart(self, precision: int) -> None:
+        super().restart(precision)
+        self._line = None
+
+    def loss(self, x: mpq, depth: Depth) -> int:
+        """What the moments lose is added to the precision later."""
+        return _SLACK_BITS
+
+    def time(self, x: mpq, depth: Depth, precision: int) -> float:
+        m, share = self.ensemble.m, float(1 - x / self.ensemble.m)
+        if depth.upper < _LEAST_DEPTH or precision > MOST_BITS_PER_POWER * self._smoothness:
+            return math.inf
+        if min(share, float(x)) < 1e-100:  # The series at the ends serve here.
+            return math.inf
+        terms, growth = self._extent(float(x), m * share, precision)
+        nodes = gamma_frequency(self._smoothness, precision) * math.sqrt(precision) / 2
+        size = (precision + growth) / 1000
+        return terms * (m * (1.5 + size / 3) + nodes * (0.3 + size / 4))
+
+    def at(self, x: mpq) -> Tails | None:
+        if self._line and accuracy(*(tails := self._line.at(x))) >= ctx.prec - _SLACK_BITS:
+            return tails
+        point, rest, precision = float(x), float(self.ensemble.m - x), ctx.prec
+        growth = self._extent(point, rest, precision)[1]
+        for extra in (growth + 64, 2 * growth + 256):
+            with working(precision + extra):
+                self._line = _Line(self.ensemble, x, self._tilt(point, rest)[0], precision)
+            if accuracy(*(tails := self._line.at(x))) >= precision - _SLACK_BITS:
+                return tails
+        return None
+
+    def _tilt(self, x: float, rest: float) -> tuple[float, float]:
+        """The saddle point and the deviation there, if V/m were a Beta variable."""
+        low, high = self._shapes
+        return max(high / rest - low / x, 0), (low / x**2 + high / rest**2) ** -0.5
+
+    def _extent(self, x: float, rest: float, precision: int) -> tuple[float, int]:
+        """For that Beta variable: the moments needed, and the bits lost at the last node."""
+        (low, high), m, (tilt, deviation) = self._shapes, self.ensemble.m, self._tilt(x, rest)
+        radius = math.hypot(tilt, 1.3 * gamma_frequency(self._smoothness, precision) / deviation)
+        half = (m - (low + high) / radius) / 2
+        mean = half + math.sqrt(half**2 + low * m / radius)  # whose saddle point is the radius
+        peak = radius * max(mean, x)
+        growth = (radius - tilt) * (max(mean, x) + x) / 2 / math.log(2)
+        return peak + 2 * math.sqrt((precision + growth) * peak) + precision, int(growth)
+
+
+class _Generating:
+    """M as a power series, which grows as larger arguments need it. Its terms are positive."""
+
+    def __init__(self, ensemble: Ensemble) -> None:
+        self._moments = enumerate(ensemble.trace_moments())
+        self._coefficients: list[arb] = []
+        self._factorial, self._radius = arb(1), arb(0)
+
+    def polynomial(self, radius: arb) -> arb_poly:
+        """Enough terms for this radius that the rest is below the rounding error."""
+        while radius > self._radius:
+            for _ in range(len(self._coefficients) // 8 + 32):
+                n, moment = next(self._moments)
+                self._factorial *= max(n, 1)
+                self._coefficients.append(moment / self._factorial)
+            self._series = arb_poly(self._coefficients)
+            ratio = radius * self._coefficients[-1] / self._coefficients[-2]
+            rest = self._coefficients[-1] * radius**n / (1 - ratio)
+            if ratio < 1 and rest < self._series(radius) * arb(2) ** -ctx.prec:
+                self._radius = radius
+        return self._series
+
+    def __call__(self, z: arb) -> arb:
+        return self.polynomial(z)(z) if z > 0 else arb(1)
+
+    def cumulants(self, z: arb) -> tuple[arb, arb]:
+        """The mean and the deviation of the law that is tilted by z."""
+        series = self.polynomial(z)
+        value, slope = series(z), series.derivative()
+        mean = slope(z) / value
+        return mean.mid(), (slope.derivative()(z) / value - mean**2).sqrt().mid()
+
+
+class _Line:
+    """The nodes of one line, to a relative error of 2^−bits near x."""
+
+    def __init__(self, ensemble: Ensemble, x: mpq, start: float, bits: int) -> None:
+        generating, point, tilt = _Generating(ensemble), ball(x), arb(max(start, 1))
+        for _ in range(_SADDLE_STEPS):
+            mean, deviation = generating.cumulants(tilt)
+            if abs(point - mean) < deviation:
+                break
+            tilt = arb(float((tilt + (point - mean) / deviation**2).max(tilt / 2).min(2 * tilt)))
+        self._tilt, peak = tilt, generating(tilt)
+        gap = tilt.min(math.sqrt(min(bits / 3, ensemble.smoothness() / 9)) / deviation).mid()
+        #: Two more real points, each with M there and its distance from the line.
+        self._walls = [(tilt + d, generating(tilt + d), gap) for d in (-gap, gap)]
+        rises = (((value / peak).log() - (z - tilt) * point) for z, value, _ in self._walls)
+        self._step = arb(float(2 * arb.pi() * gap / (max(r.mid() for r in rises) + 0.7 * bits)))
+        self._values, quiet, radius = [acb(peak / 2)], 0, arb(0)
+        for j in count(1):
+            z = acb(tilt, j * self._step)
+            if abs(z) > radius:
+                radius = abs(z + acb(0, QUIET * self._step)).upper()
+                series = generating.polynomial(radius)
+                # Complex balls widen with each product, far more than rounding errs.
+                whole, horner = series(radius), acb_poly(series)
+                error = plus_minus(whole.rad() + 8 * len(series) * whole * arb(2) ** -ctx.prec)
+            self._values.append(horner(z).mid() + acb(error, error))
+            quiet = quiet + 1 if self._values[-1].abs_lower() < peak * arb(2) ** -bits else 0
+            if quiet == QUIET:
+                break
+
+    def at(self, x: mpq) -> Tails:
+        point, upper, density = ball(x), arb(0), arb(0)
+        for j, value in enumerate(self._values):
+            z = acb(self._tilt, j * self._step)
+            term = value * (-z * point).exp()
+            upper, density = upper + (term / z).real, density + term.real
+        scale, period = self._step / arb.pi(), 2 * arb.pi() / self._step
+        last = max(value.abs_upper() for value in self._values[-QUIET:])
+        error = scale * len(self._values) * last * (-self._tilt * point).exp() / self._tilt
+        error += sum(m * (-z * point).exp() / (gap * period).expm1() for z, m, gap in self._walls)
+        upper = scale * upper + plus_minus(error)
+        return Tails(1 - upper, upper, scale * density + plus_minus(4 * self._tilt * error))
