@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from ..numeric.convert import ball
 from ..numeric.curve import Tails
-from ..numeric.logarithms import log
+from ..numeric.logarithms import geometric_terms, log
 from ..numeric.precision import plus_minus, working
 from ..numeric.taylor import Recurrence
 from .curve import Route
@@ -65,7 +65,7 @@ class NearCorner(Route):
         return Tails(lower, 1 - lower, density + plus_minus(error * stretch))
 
     def _length(self, x: mpq, precision: int) -> int:
-        return int(min(precision * math.log(2) / -log(x / self.ensemble.m), 1e18)) + 8
+        return geometric_terms(x / self.ensemble.m, precision) + 8
 
     def _overcount(self, x: mpq) -> arb:
         """One root is just above 1. The others, near (x − 1)/(m − 1), compete for its share."""

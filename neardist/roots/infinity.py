@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from ..numeric.convert import ball
 from ..numeric.curve import Tails
-from ..numeric.logarithms import log, log1p
+from ..numeric.logarithms import geometric_terms, log, log1p
 from ..numeric.precision import plus_minus, working
 from .curve import Route
 from .ensemble import Ensemble
@@ -94,7 +94,7 @@ class AtInfinity(Route):
     def _lengths(self, x: mpq, precision: int) -> tuple[int, int]:
         """The least and the highest order at which the sum may end."""
         m, a, b = self.ensemble.m, self.ensemble.a, self.ensemble.b
-        least = int(min(precision * math.log(2) / log1p(x), 1e18)) + 1
+        least = geometric_terms(1 / (1 + x), precision)
         falling = int(3 * b * x / (2 + x) / 4)  # short of the least term
         if 1 + x < _CONVERGENT * m or 2 * least + 4 * a / x < falling:
             return least, min(
