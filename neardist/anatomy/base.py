@@ -138,6 +138,10 @@ class Anatomy(ABC):
         """E e^(itX) as a function of t."""
         raise TypeError("the characteristic function of this law is not available")
 
+    def check_characteristic(self) -> None:
+        """Raise ``TypeError`` if `characteristic` is too slow to be integrated."""
+        return
+
     def rough_characteristic(self, bits: int, power: int) -> CharacteristicFunction:
         """The same for an integral of t^power φ(t) dt/t, where an absolute error will do."""
         return self.characteristic(bits)

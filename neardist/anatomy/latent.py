@@ -121,6 +121,12 @@ class TraceOfOdds(OfRoots):
         coefficient = self.ensemble.corner(0, mpq(1)) * ball(exponent + 1).gamma()
         return [PowerTerm(exponent, coefficient)] if exponent <= highest else []
 
+    def check_characteristic(self) -> None:
+        raise TypeError(
+            "the characteristic function of HotellingLawley is itself a long integral, too slow to "
+            "be integrated; compare gives the errors of approximations, and enclose a proof"
+        )
+
     def characteristic(self, bits: int) -> CharacteristicFunction:
         curve = self.curve("auto", bits)
         return lambda t: moments.characteristic(curve, t, bits)

@@ -52,6 +52,10 @@ class Mixed(Anatomy):
         values = [part.moment(order, bits) for part in self.parts]
         return self.moment_of_parts(self._balls(), values, order, bits)
 
+    def check_characteristic(self) -> None:
+        for part in self.parts:
+            part.check_characteristic()
+
     def characteristic(self, bits: int) -> CharacteristicFunction:
         parts = [(weight, part.characteristic(bits)) for weight, part in self._pairs()]
         return lambda t: sum((weight * function(t) for weight, function in parts), acb(0))

@@ -66,6 +66,9 @@ class Multiple(Anatomy):
         function = self.inner.characteristic(bits)
         return lambda t: function(t * ball(self.factor))
 
+    def check_characteristic(self) -> None:
+        self.inner.check_characteristic()
+
     def leading_terms(self, highest: mpq, bits: int) -> Sequence[PowerTerm]:
         terms = self.inner.leading_terms(highest, bits)
         return [PowerTerm(r, c / ball(self.factor) ** ball(r)) for r, c in terms]

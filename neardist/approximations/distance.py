@@ -59,6 +59,8 @@ class Proximity:
         target = dps_to_prec(self.digits + 1)
 
         laws = self.exact.anatomy, self.other.anatomy
+        for law in laws:
+            law.check_characteristic()
         with working(256):
             scales = [t.mid() for law in laws for t in law.frequencies()]
             centre = (min(scales) * max(scales)).sqrt().mid()

@@ -78,6 +78,7 @@ def _invert(law: Any, x: Any, target: int) -> tuple[mpmath.mpf, mpmath.mpf]:
         else:
             if isinstance(law, UnitLaw):
                 point = mp.make_mpf(to_raw(neg_log(x), bits))
+            law.anatomy.w.check_characteristic()
             function = _in_mpmath(law.anatomy.w.characteristic(bits), bits)
             mass = mp.make_mpf(to_raw(law.anatomy.mass(bits), bits))
         integral, estimate = _Integral(function, point, target).total()
