@@ -34,6 +34,7 @@ def test_doubles_where_the_exact_tail_is_out_of_reach():
     assert_digits(frozen.sf(2.0**-20), nd.Pillai(4, 3, 10**9).sf(Fraction(1, 2**20)), 12)
 
 
+@pytest.mark.slow
 def test_plots_show_the_f_approximation():
     ax = nd.plot_simulation(nd.Roy(2, 3, 9), size=500, rng=1, ax=new_axes(interactive=False))
     assert [line.get_label() for line in ax.lines] == ["exact", "f (only a bound)"]

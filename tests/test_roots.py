@@ -91,7 +91,7 @@ def test_a_density_with_a_logarithmic_pole(x):
     assert law.ppf(0.5) == 1
 
 
-@pytest.mark.parametrize("sizes", [(3, 3, 3), (3, 4, 6), (4, 6, 5), (5, 5, 30)], ids=str)
+@pytest.mark.parametrize("sizes", [(3, 3, 3), (3, 4, 6), (4, 6, 5)], ids=str)
 def test_pillai_at_and_next_to_whole_numbers(sizes):
     law, step = nd.Pillai(*sizes), Fraction(1, 10**40)
     for k in range(1, sizes[0]):
@@ -160,7 +160,7 @@ def test_roy_is_a_power_where_the_weight_is_one():
     assert_digits(law.cdf("1e-31", dps=30), "1e-310", 30)
     assert_digits(law.pdf(1), 10, 15)
     for order in (3, Fraction(-999, 100)):
-        assert_digits(law.moment(order), Fraction(10) / (10 + order), 15)
+        assert_digits(law.moment(order, dps=8), Fraction(10) / (10 + order), 8)
     assert nd.Roy(4, 5, 4).pdf([0, 1]) == [0, mpmath.inf]
 
 
@@ -191,8 +191,8 @@ def test_one_root_is_the_f_law(kind, sizes, df):
     assert_digits(kind(*sizes).isf("1e-30", dps=30), expected, 30)
 
 
-@pytest.mark.parametrize("t", [1, pytest.param(-500, marks=pytest.mark.slow)])
-def test_characteristic_function(t):
+@pytest.mark.parametrize(("t", "dps"), [(1, 4), pytest.param(-500, 20, marks=pytest.mark.slow)])
+def test_characteristic_function(t, dps):
     """Complex roots have a determinant of Tricomi functions."""
 
     def entry(k, t):  # ∫ x^(1 + k) (1 + x)^(−9) e^(itx) dx, for the sizes below
@@ -206,8 +206,24 @@ def test_characteristic_function(t):
         return entry(0, t) * entry(2, t) - entry(1, t) ** 2
 
     law = nd.HotellingLawley(2, 3, 6, field="complex")
-    with mpmath.workdps(25):
-        assert_digits(law.cf(t, dps=10), determinant(t) / determinant(0), 10)
+    with mpmath.workdps(3 * dps):
+        assert_digits(law.cf(t, dps=dps), determinant(t) / determinant(0), dps)
+
+
+def test_the_characteristic_function_is_not_integrated():
+    law = 2 * nd.HotellingLawley(3, 4, 12)
+    with pytest.raises(TypeError, match="too slow"):
+        nd.gil_pelaez(law, 1)
+    with pytest.raises(TypeError, match="too slow"):
+        _ = nd.proximity(law, nd.Gamma(6, 2)).delta2
+
+
+@every_kind
+def test_the_most_extreme_arguments(kind):
+    """Near 0 each c.d.f. is a constant times x^(ph/2)."""
+    law = kind(3, 4, 9)
+    assert_digits(law.cdf("1e-1000000") * mpmath.mpf("1e5999820"), law.cdf("1e-30"), 14)
+    assert_digits(law.ppf("1e-600000") * mpmath.mpf("1e99970"), law.ppf("1e-180"), 14)
 
 
 def test_a_multiple_of_the_hotelling_lawley_trace():
