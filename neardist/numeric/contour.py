@@ -124,6 +124,11 @@ class Contour:
             return Tails(unknown(), unknown(), unknown())
         with working(self._precision):
             tail = density = acb(0)
+            if w.is_zero():
+                for _, _, tail_weight, density_weight in self._nodes():
+                    tail += tail_weight
+                    density += density_weight
+                return self._tails(tail, density, w, 1)
             for precision, nodes in reversed(self._stages):
                 with working(precision):
                     for s, _, tail_weight, density_weight in nodes:
@@ -136,11 +141,14 @@ class Contour:
         """The tails at w = 0 of another integrand, at most twice as large as this one anywhere."""
         with working(self._precision):
             tail = density = acb(0)
-            for s, step, _, _ in (node for _, nodes in self._stages for node in nodes):
+            for s, step, _, _ in self._nodes():
                 value, slope = parts(s)
                 tail += value * step / s
                 density += slope * step
             return self._tails(tail, density, arb(0), 2)
+
+    def _nodes(self) -> Iterator[_Node]:
+        return (node for _, nodes in self._stages for node in nodes)
 
     def _tails(self, tail: acb, density: acb, w: arb, margin: int) -> Tails:
         tail_error = density_error = arb(0)

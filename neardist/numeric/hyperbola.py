@@ -4,6 +4,8 @@ import math
 
 from flint import acb, arb, ctx
 
+_ONE = arb(1)
+
 
 class Hyperbola:
     """s(t) = centre − μ sin(α − iu) with u = t + ε sinh t, between two walls.
@@ -27,21 +29,23 @@ class Hyperbola:
         self.scale = ((right - left) / (left_sine - right_sine)).mid()
         self.centre = (right + self.scale * right_sine).mid()
         self._slant = self.scale * acb(-self.angle.sin(), self.angle.cos()) / 2
+        self._mirrored_slant, self._is_stretched = self._slant.conjugate(), reach is not None
 
     def point(self, t: arb | acb) -> tuple[acb, acb]:
         """s(t) and s′(t)."""
-        speed: arb | acb | int = 1
-        if self.stretch != 0:
+        speed: arb | acb | None = None
+        if self._is_stretched:
             sinh, cosh = t.sinh_cosh()
-            t, speed = t + self.stretch * sinh, 1 + self.stretch * cosh
+            t, speed = t + self.stretch * sinh, self.stretch * cosh + _ONE
         growth = t.exp()
-        rising, falling = self._slant * growth, self._slant.conjugate() / growth
-        return self.centre + rising + falling, (rising - falling) * speed
+        rising, falling = self._slant * growth, self._mirrored_slant / growth
+        velocity = rising - falling
+        return self.centre + rising + falling, velocity if speed is None else velocity * speed
 
     def pole_offset(self) -> arb:
         """The v with s(iv) = 0, for a hyperbola with 0 between its walls."""
         offset = wanted = (self.centre / self.scale).asin() - self.angle
-        if self.stretch == 0:
+        if not self._is_stretched:
             return offset
         for _ in range(ctx.prec.bit_length()):  # Newton's method; ε ≤ 1/8
             offset = offset.mid()

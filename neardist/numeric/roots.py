@@ -96,7 +96,7 @@ def quantile(curve: Curve, probability: mpq, upper: bool, bits: int) -> arb:
     x = curve.guess(target, upper).mid()
     bracket = Bracket()
     sharp = curve.heavy and isinstance(curve, Sharpening) and curve.sharpened(x, target, upper)
-    level = _rung(_FIRST_BITS, bits)
+    level = min(bits, _FIRST_BITS)
     if isinstance(sharp, arb):
         x = sharp.mid()
     elif curve.heavy:

@@ -228,6 +228,7 @@ class _Difference:
 
     def __init__(self, numerator: Values, denominator: Values, z: arb) -> None:
         self._numerator, self._denominator, self.z = numerator, denominator, z
+        self._minus_z = -z
         #: L_N at each node, under the node's identity. Keeping the node keeps that unique.
         self._known: dict[int, tuple[acb, acb]] = {}
         self.strip = Strip(numerator.strip.left, -denominator.strip.left / z)
@@ -237,11 +238,14 @@ class _Difference:
         return self._numerator.envelope(s) * self._denominator.envelope(-self.z * s)
 
     def parts(self, s: acb) -> tuple[acb, acb]:
-        self._known[id(s)] = s, self._numerator(s)
-        return self.parts_at(self.z, s)
+        above = self._numerator(s)
+        self._known[id(s)] = s, above
+        return self._with_denominator(above, self._minus_z * s)
 
     def parts_at(self, z: arb, s: acb) -> tuple[acb, acb]:
         """`parts` for another z, at a node that it has seen."""
-        opposite = -z * s
-        value = self._known[id(s)][1] * self._denominator(opposite)
+        return self._with_denominator(self._known[id(s)][1], -z * s)
+
+    def _with_denominator(self, above: acb, opposite: acb) -> tuple[acb, acb]:
+        value = above * self._denominator(opposite)
         return value, value * self._denominator.log_slope(opposite)
