@@ -34,6 +34,8 @@ _SMALLEST = 1e-290
 #: An error is computed at these precisions in turn, until it stands clear of the last digits.
 _ERROR_DIGITS = (25, 50, 100)
 _STYLES = ("-", "--", "-.", ":")
+_W = "W = −log Λ"
+_CUMULATIVE = "cumulative probability"
 
 
 def plot_pdf(laws: Any, ax: Any = None) -> Any:
@@ -52,18 +54,28 @@ def plot_pdf(laws: Any, ax: Any = None) -> Any:
 def plot_cdf(laws: Any, ax: Any = None) -> Any:
     """The distribution functions of some laws."""
     view = _View.of(_labelled(laws, "laws"))
-    ax = view.prepare(ax, "cumulative probability")
+    ax = view.prepare(ax, _CUMULATIVE)
     for k, (label, law) in enumerate(view.laws.items()):
-        ax.plot(view.points, _floats(law.cdf(view.points, dps=8)), _STYLES[k % 4], label=label)
+        ax.plot(view.points, view.probability(law), _STYLES[k % 4], label=label)
     return _finish(ax)
 
 
 def plot_simulation(
-    law: Law, approximations: Any = None, size: int = 100_000, rng: Any = None, ax: Any = None
+    law: Law,
+    approximations: Any = None,
+    size: int = 100_000,
+    rng: Any = None,
+    ax: Any = None,
+    *,
+    cumulative: bool = False,
 ) -> Any:
     """A histogram of values drawn from a law, under the densities of its approximations.
 
-    By default those are a near-exact law and an asymptotic one; a GIG law stands for itself.
+    By default those are a near-exact law and an asymptotic one; a GIG law stands for itself. With
+    ``cumulative``, each bar is the share of the values up to its right edge, under the c.d.f.s.
+
+    >>> plot_simulation(nd.Wilks(2, 2, 9), size=1000, rng=0, cumulative=True).get_ylabel()
+    'cumulative probability'
     """
     if approximations is None:
         found = dict(applicable(_one(law)))
@@ -73,13 +85,17 @@ def plot_simulation(
         approximations |= {name: found[name] for name in near[-1:] + rough[:1]}
     view = _View.of(_on_one_scale(law, approximations))
     sample = view.laws.pop("").rvs(whole(size, "size", 1, 10**8), rng)
-    ax = view.prepare(ax, view.density_label(), str(law))
+    ax = view.prepare(ax, _CUMULATIVE if cumulative else view.density_label(), str(law))
     edges = view.points[:: _POINTS // 60]
-    widths = np.diff(np.log10(edges) if view.logarithmic else edges)
-    heights = np.histogram(sample, edges)[0] / widths / len(sample)
+    if cumulative:
+        heights = np.searchsorted(np.sort(sample), edges[1:], side="right") / len(sample)
+    else:
+        widths = np.diff(np.log10(edges) if view.logarithmic else edges)
+        heights = np.histogram(sample, edges)[0] / widths / len(sample)
+    curve = view.probability if cumulative else view.density
     ax.stairs(heights, edges, fill=True, color="0.85", label=f"{len(sample):,} simulated values")
     for k, (label, approximation) in enumerate(view.laws.items()):
-        ax.plot(view.points, view.density(approximation), _STYLES[k % 4], label=label)
+        ax.plot(view.points, curve(approximation), _STYLES[k % 4], label=label)
     return _finish(ax, floor=True)
 
 
@@ -136,7 +152,9 @@ class _View(NamedTuple):
             variable = "Λ"
             if low < _SMALLEST or 1 - low < 1e-9:
                 negated: dict[str, Law] = {label: law.neg_log() for label, law in units.items()}
-                return _View.of(negated, first_only, "W = −log Λ")
+                return _View.of(negated, first_only, _W)
+        elif all(isinstance(law, RealLaw) and _is_of_w(law) for law in ranged):
+            variable = _W
         if not math.isfinite(high - low) or high <= low:
             raise ValueError("the law lies outside the range that a plot's floats can show")
         logarithmic = low >= 0 and min(middles) < _SQUEEZED * high
@@ -153,6 +171,9 @@ class _View(NamedTuple):
         if title:
             ax.set_title(textwrap.fill(title, 70), fontsize="medium")
         return ax
+
+    def probability(self, law: Law) -> np.ndarray:
+        return _floats(law.cdf(self.points, dps=8))
 
     def density(self, law: Law) -> np.ndarray:
         values = _floats(law.pdf(self.points, dps=8))
