@@ -1,10 +1,19 @@
-"""Coelho and Marques: near-exact laws stay sharp with barely more rows than columns (table 1)."""
+"""Coelho and Marques: near-exact laws stay sharp with barely more rows than columns.
 
-import mpmath
+The paper has no figure. Ours draws its table.
+"""
 
-import neardist as nd
+from common import Paper, levels, panels, plot_beside, where
 
-for sizes in ([3, 5, 9, 6], [8, 10, 14, 11], [18, 20, 24, 23]):
-    law = nd.BlockEquicorrelation(sizes, n=sum(sizes) + 2)
-    deltas = (nd.proximity(law, nd.near_exact(law, moments=k)).delta2 for k in (4, 6))
-    print(law, "Δ2 with 4 and 6 moments:", *(mpmath.nstr(delta, 3) for delta in deltas))
+paper = Paper("block_equicorrelation", __doc__)
+deltas = paper.table(1, "Δ2 of the near-exact laws", sizes=["3 5 9 6", "18 20 24 23"])
+
+
+def proximities(figure):
+    for ax, moments in zip(panels(figure, 1, 2), levels(deltas, "moments"), strict=True):
+        for sizes in levels(deltas, "sizes"):
+            plot_beside(ax, where(deltas, sizes=sizes, moments=moments), "n", f"sizes {sizes}")
+        ax.set(yscale="log", ylabel="Δ2", title=f"{moments} moments")
+
+
+paper.draw(table_1=proximities)

@@ -1,21 +1,30 @@
-"""Pillai and Gupta: the finite series for Wilks' Λ, and the factors that correct Bartlett's χ²."""
+"""Pillai and Gupta: the finite series for Wilks' Λ, and the factors that correct Bartlett's χ².
+
+Their f1 is df_error, their f2 is df_hypothesis, and their M is df_error − p + 1. The paper has no
+figure. Ours draws columns of its tables 1 and 2, and shows that the first row of table 2 is wrong.
+"""
 
 import sympy
+from common import Paper, levels, panels, plot_beside, where
 
 import neardist as nd
 
-print("The c.d.f. of Wilks(3, 4, 6):", nd.Wilks(3, 4, 6).symbolic_cdf(sympy.Symbol("x")))
-print()
+CAPTION = "the factor that corrects the χ² quantile"
 
-# The top left of their table 1. Their M is df_error − p + 1.
-print(
-    nd.tabulate(
-        nd.Wilks,
-        p=3,
-        df_hypothesis=12,
-        df_error=range(3, 8),
-        prob="0.1,0.05,0.025,0.01,0.005",
-        quantity="correction_factor",
-        digits=4,
-    )
-)
+paper = Paper("pillai_gupta", __doc__)
+chosen = {"df_hypothesis": [12], "df_error": range(3, 10), "prob": ["0.100", "0.010"]}
+tables = [paper.table(number, CAPTION, **chosen) for number in (1, 2)]
+paper.other_tables(3, 4, caption=CAPTION)
+
+print("\nThe c.d.f. of Wilks(3, 4, 6):", nd.Wilks(3, 4, 6).symbolic_cdf(sympy.Symbol("x")))
+
+
+def factors(figure):
+    for ax, table in zip(panels(figure, 1, 2), tables, strict=True):
+        column = [f for f in where(table, df_hypothesis=12) if int(f.cell["df_error"]) < 10]
+        for prob in levels(column, "prob"):
+            plot_beside(ax, where(column, prob=prob), "df_error", f"level {prob}")
+        ax.set(ylabel="correction factor", title=f"p = {column[0].cell['p']}, df_hypothesis = 12")
+
+
+paper.draw(tables_1_2=factors)
