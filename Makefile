@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs wheel sweep oldest bench
+.PHONY: demo test lint docs wheel sweep oldest bench notebook figures
 
 demo: .venv/.installed
 	$(BIN)/python examples/demo.py
@@ -29,6 +29,12 @@ oldest:
 
 bench: .venv/.installed-dev
 	$(BIN)/python benchmarks/run.py
+
+notebook: .venv/.installed-dev
+	$(BIN)/python examples/refresh_tour.py
+
+figures: .venv/.installed-dev
+	$(BIN)/python examples/refresh_figures.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
