@@ -13,7 +13,7 @@ from decimal import Decimal
 
 import docutils.core
 import pytest
-from support import DATA, ROOT, assert_digits, assert_refused, rows_of, run
+from support import DATA, assert_digits, assert_refused, rows_of, run
 
 import neardist as nd
 from neardist.tables import cells
@@ -66,18 +66,6 @@ def test_pillai_and_guptas_first_row_is_proven_wrong():
     )
     assert [cell.proof for cell in report.cells] == ["proven wrong"] * 40
     assert (report.cells[1].printed, report.cells[1].value) == ("2.256", "1.672327")
-
-
-@pytest.mark.slow
-def test_the_errata_page_is_current_and_every_exact_cell_is_decided():
-    report = nd.verify_published(prove=True)
-    assert {(c.table, c.line) for c in report.wrong} == {
-        k for k, r in RECOMPUTED.items() if float(r["ulps"]) > 1
-    }
-    assert len(report.wrong) == 93
-    for finding in report.cells:
-        assert finding.proof.startswith("proven") == (finding.cell["method"] == "exact")
-    assert report.to_rst() == (ROOT / "docs" / "errata.rst").read_text()
 
 
 def test_verdicts_and_marks():

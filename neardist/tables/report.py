@@ -39,12 +39,12 @@ _ERRATA = f"""\
 Errata
 ======
 
-This page is the output of ``neardist verify --published --prove --format rst``. It lists the cells
-of our copies that differ from the recomputed value by more than one unit of their last digit.
+These are the cells of our copies that differ from the recomputed value by more than one unit of
+their last digit.
 
 {textwrap.fill(_SCANNED, 100)}
-A finding that is marked *proven* rests on a :doc:`proof <proofs>`; the others, which concern
-approximations, rest on the usual :doc:`error control <accuracy>`. The first wrong digit is bold.
+A finding that is marked *proven* rests on an enclosure; the others rest on the usual error control.
+The first wrong digit is bold.
 ``n`` is the number of observations, also where a paper prints one less.
 """
 
