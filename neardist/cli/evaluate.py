@@ -11,8 +11,8 @@ from ..transforms.inversion import METHODS, check_method
 from .options import LawGroup, digits_option, flag, json_option, parameter_option, print_json
 
 _SUMMARIES = {
-    "cdf": "P(X ≤ x): the p-value of a statistic on (0, 1).",
-    "sf": "P(X > x): the p-value of a statistic on (0, ∞).",
+    "cdf": "P(X ≤ x): the p-value of a ratio Λ, such as Wilks'.",
+    "sf": "P(X > x): the p-value where large values reject.",
     "pdf": "The density at x.",
     "ppf": "The quantile with a probability below it.",
     "isf": "The quantile with a probability above it.",
