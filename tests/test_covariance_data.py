@@ -41,6 +41,15 @@ def test_every_form_of_the_matrix_gives_the_same_result():
     assert part.pvalue == nd.known_covariance_test(X[:, 2], 4).pvalue
 
 
+def test_numbers_can_be_names():
+    years = [2022, 2020, 2021]
+    x, matrix = pd.DataFrame(X, columns=years), pd.DataFrame(SIGMA, years, years)
+    expected = nd.known_covariance_test(X, SIGMA).pvalue
+    assert nd.known_covariance_test(x[sorted(years)], matrix).pvalue == expected
+    with pytest.raises(ValueError, match="by number or by position"):
+        nd.known_covariance_test(pd.DataFrame(X)[[2, 0, 1]], pd.DataFrame(SIGMA))
+
+
 def test_a_perfect_fit_and_a_near_one():
     result = nd.known_covariance_test(SIGMA, SIGMA, n=9)
     assert (result.statistic, result.pvalue) == (0, 1)

@@ -104,7 +104,12 @@ def _read_given(covariance: Data | Number, sample: Sample) -> tuple[fmpq_mat, Sa
 def _places(names: list[str], given: list[str]) -> list[int]:
     """By name, unless one side has no names of its own."""
     own, other = ([folded(name) for name in side] for side in (names, given))
-    if not (_is_numbering(own) or _is_numbering(other)):
+    if own != other and sorted(own) == sorted(other) and _is_numbering(other):
+        raise ValueError(
+            f"the variables {show(names)} could be matched with those of covariance, "
+            f"{show(given)}, by number or by position; put them in the same order"
+        )
+    if not _is_numbering(other) and (set(own) <= set(other) or not _is_numbering(own)):
         if any(other.count(name) != 1 for name in own):
             raise ValueError(
                 f"covariance must name each of the variables {show(names)} once, or have no "
@@ -120,4 +125,5 @@ def _places(names: list[str], given: list[str]) -> list[int]:
 
 def _is_numbering(names: list[str]) -> bool:
     """As arrays, pandas, polars and R name columns that have no names."""
-    return all(name.removeprefix("column").lstrip("_ v").isdigit() for name in names)
+    numbers = [name.removeprefix("column").lstrip("_ v") for name in names]
+    return numbers in ([str(first + k) for k in range(len(names))] for first in (0, 1))
