@@ -69,7 +69,7 @@ def known_covariance(x, covariance, mean=None):
 
 
 def assert_follows(sample, law):
-    """By χ² on six cells. With these many draws, n off by one fails it by far."""
+    """By χ² on six cells, of which two are the outer 2%."""
     levels = [0.02, 0.2, 0.5, 0.8, 0.98]
     edges = [-np.inf, *map(float, law.ppf(levels, dps=6)), np.inf]
     expected = len(sample) * np.diff([0, *levels, 1])
