@@ -49,22 +49,22 @@ def routes_that_agree(law, x, bits=60, seconds=1):
 @pytest.mark.parametrize(
     ("law", "x", "routes"),
     [
-        (nd.Pillai(4, 5, 11), "2.4", {"Charts"}),
-        (nd.Pillai(6, 14, 30), "3.6", {"Charts", "Tilted"}),
-        (nd.Pillai(3, 100, 200), "1.05", {"Charts", "Fourier"}),
-        (nd.Pillai(3, 4, 500), "1.6", {"Charts", "NearCorner"}),
-        (nd.Pillai(3, 3, 250, field="complex"), "2", {"Charts", "NearCorner"}),
-        (nd.Pillai(3, 500, 3), "1.2", {"Charts", "NearCorner"}),
-        (nd.HotellingLawley(3, 3, 500), "4", {"Steps", "AtInfinity"}),
-        (nd.HotellingLawley(4, 4, 4), "300", {"Steps", "AtInfinity"}),
-        (nd.HotellingLawley(2, 2, 5, field="complex"), "1e6", {"Steps", "AtInfinity"}),
-        (nd.Roy(5, 6, 10**6), "0.002", {"Determinant", "FirstOrder"}),
-        (nd.Roy(4, 6, 90, field="complex"), "0.95", {"Determinant", "FirstOrder"}),
+        (nd.Pillai(4, 5, 11), "2.4", ["Charts"]),
+        (nd.Pillai(6, 14, 30), "3.6", ["Charts", "Tilted"]),
+        (nd.Pillai(3, 100, 200), "1.05", ["Charts", "Fourier"]),
+        (nd.Pillai(3, 4, 500), "1.6", ["Charts", "NearCorner"]),
+        (nd.Pillai(3, 3, 250, field="complex"), "2", ["Charts", "NearCorner"]),
+        (nd.Pillai(3, 500, 3), "1.2", ["Charts", "NearCorner"]),
+        (nd.HotellingLawley(3, 3, 500), "4", ["Steps", "AtInfinity"]),
+        (nd.HotellingLawley(4, 4, 4), "300", ["Steps", "AtInfinity"]),
+        (nd.HotellingLawley(2, 2, 5, field="complex"), "1e6", ["Steps", "AtInfinity"]),
+        (nd.Roy(5, 6, 10**6), "0.002", ["Determinant", "FirstOrder"]),
+        (nd.Roy(4, 6, 90, field="complex"), "0.95", ["Determinant", "FirstOrder"]),
     ],
     ids=str,
 )
 def test_routes_agree(law, x, routes):
-    assert routes_that_agree(law, exact(x), bits=32) >= routes
+    assert routes_that_agree(law, exact(x), bits=32) >= set(routes)
 
 
 @pytest.mark.parametrize("kind", LAWS)
