@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import mpmath
+import pytest
 
 import neardist
 from neardist.cli import main
@@ -46,6 +47,12 @@ def run(*arguments):
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         status = main([str(argument) for argument in arguments])
     return Outcome(status, out.getvalue(), err.getvalue())
+
+
+def swept(names, keep):
+    """Test parameters, of which only those to keep run outside the sweep."""
+    assert set(keep) <= set(names)
+    return [pytest.param(name, marks=() if name in keep else pytest.mark.slow) for name in names]
 
 
 def rows_of(name):

@@ -268,9 +268,9 @@ def test_delta1_is_finite_where_the_slow_terms_cancel():
     ("law", "x"),
     [
         (nd.Wilks(1, 1, 5), "0.4"),
-        (WILKS, "0.001"),
+        pytest.param(WILKS, "0.001", marks=pytest.mark.slow),
         (nd.Gamma("1e4", 1), 10100),
-        (nd.ChiSquareSum([1, -2], [1, 1]), 0),
+        pytest.param(nd.ChiSquareSum([1, -2], [1, 1]), 0, marks=pytest.mark.slow),
         (nd.ChiSquareSum([1, -2], [1, 1]), -3),
         (nd.near_exact(WILKS), "0.01"),
         (nd.GeneralizedF(["3/2", 1], [1, 8], [1, 2], [2, 4]), 5),

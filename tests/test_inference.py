@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 import references
 from scipy import stats
-from support import DATA, ROOT, assert_digits, assert_refused, run
+from support import DATA, ROOT, assert_digits, assert_refused, run, swept
 
 import neardist as nd
 
@@ -152,7 +152,7 @@ def test_equal_means_give_exactly_one():
     assert nd.equal_covariances_test([1, 2, 4, 11, 12, 14], list("aaabbb")).statistic == 0
 
 
-@pytest.mark.parametrize("name", TESTS)
+@pytest.mark.parametrize("name", swept(TESTS, keep=["manova", "circular, free"]))
 def test_the_statistic_of_normal_data_follows_its_law(name):
     rng = np.random.default_rng(11)
     n = (

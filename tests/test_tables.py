@@ -13,7 +13,7 @@ from decimal import Decimal
 
 import docutils.core
 import pytest
-from support import DATA, assert_digits, assert_refused, rows_of, run
+from support import DATA, assert_digits, assert_refused, rows_of, run, swept
 
 import neardist as nd
 from neardist.tables import cells
@@ -21,6 +21,17 @@ from neardist.tables.published import published_tables
 
 RECOMPUTED = {(row["table"], int(row["line"])): row for row in rows_of("recomputed.csv")}
 NAMES = [table.name for table in published_tables()]
+#: Every paper, and every quantity that the papers print.
+ONE_OF_A_KIND = [
+    "block_equicorrelation_1",
+    "circularity_2",
+    "circularity_4",
+    "circularity_c4",
+    "coelho_mexia_3",
+    "grilo_coelho_2",
+    "grilo_coelho_3",
+    "pillai_gupta_4",
+]
 WILKS = {"p": 3, "df_hypothesis": 5}
 
 
@@ -28,7 +39,7 @@ def verified(text, law="wilks", **options):
     return nd.verify(io.StringIO(text), law, **options)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", swept(NAMES, keep=ONE_OF_A_KIND))
 def test_published_cells_match_the_recomputed_values(name):
     report = nd.verify_published(
         name, jobs=1, digits=10 if name.startswith(("pillai", "coelho")) else None
