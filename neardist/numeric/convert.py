@@ -143,10 +143,12 @@ def _from_binary(value: Any, name: str) -> mpq | float:
     return (-1) ** sign * mpz(mantissa) * mpq(2) ** exponent
 
 
-def ball(number: mpq | int | arb) -> arb:
+def ball(number: mpq | fmpq | int | arb) -> arb:
     """A ball around an exact number, at Arb's current precision. A ball passes through."""
     if isinstance(number, arb):
         return number
+    if type(number) is fmpq:
+        return arb(number)
     return arb(int(number.numerator)) / int(number.denominator)
 
 

@@ -22,6 +22,7 @@ from .pieces import components, pieces
 from .power_series import PowerSeries
 from .product import Product
 from .residues import residues
+from .rough_guess import rough_quantile
 from .transform import Transform
 from .values import Values, guard_bits
 
@@ -116,6 +117,10 @@ class Inversion:
 
     def guess(self, probability: arb, upper: bool) -> arb:
         self._lone = False
+        if not self._transform.terms:
+            rough = rough_quantile(self._transform.base, float(probability), upper)
+            if rough is not None:
+                return rough
         with working(DIFFERENCE_BITS + self._guard + 40):
             values = Values(self._transform)
             estimate = estimate_quantile(values, values.strip, probability.min(arb(0.5)), upper)
