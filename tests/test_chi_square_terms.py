@@ -136,7 +136,7 @@ def test_arithmetic_keeps_the_terms():
     [
         lambda law: nd.enclose(law, "sf", 3),
         lambda law: law.symbolic_pdf(sympy.Symbol("x")),
-        lambda law: law.symbolic_cf(sympy.Symbol("t")),
+        lambda law: law.symbolic_moment(sympy.Symbol("h")),
         lambda law: law.decompose(),
         lambda law: law.exp_neg(),
         lambda law: law / nd.Gamma(2, 1),
@@ -150,6 +150,17 @@ def test_arithmetic_keeps_the_terms():
 def test_what_cannot_hold_the_terms_refuses(law, use):
     with pytest.raises((TypeError, ValueError)):
         use(law)
+
+
+def test_the_terms_in_symbolic_forms():
+    t = sympy.Symbol("t")
+    cf = sympy.exp(sympy.I * t - 3 * t**2 / 2) / (1 - 4 * sympy.I * t) / (1 - 2 * sympy.I * t)
+    assert sympy.simplify(NOISY.symbolic_cf(t) / cf) == 1
+    for k in range(5):
+        assert NOISY.symbolic_moment(k) == cf.diff(t, k).subs(t, 0) / sympy.I**k
+    assert ChiSquareSum([1, -2], 1, shift=1).symbolic_moment(1) == 0
+    with pytest.raises(TypeError, match="starts at 1 and not at 0"):
+        SHIFTED / nd.Gamma(2, 1)
 
 
 def test_the_command_line():

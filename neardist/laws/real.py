@@ -93,6 +93,8 @@ class RealLaw(Dissectable):
 def require_positive(law: object, name: str) -> None:
     if not isinstance(law, RealLaw) or law.anatomy.support[0] != 0:
         hint = "; its neg_log() is one" if hasattr(law, "neg_log") else ""
+        if isinstance(law, RealLaw) and law.anatomy.support[0] > 0:
+            hint = f", which starts at {show(law.anatomy.support[0])} and not at 0"
         raise TypeError(f"{name} must be a law on (0, ∞); got {show(law)}{hint}")
 
 

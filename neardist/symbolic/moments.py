@@ -1,11 +1,13 @@
 """Moment functions and characteristic functions as sympy expressions."""
 
 import math
+from collections.abc import Sequence
 
 import sympy
 from gmpy2 import mpq
 
 from ..anatomy.base import Anatomy
+from ..anatomy.shifted import Shifted
 from ..numeric.convert import Number, to_sympy
 from ..transforms.closed_form import MAX_TOTAL_SHAPE
 from ..transforms.partial_fractions import partial_fractions
@@ -18,6 +20,10 @@ _HIGHEST_ORDER = 20
 
 def symbolic_cf(w: Anatomy, t: sympy.Expr | Number) -> sympy.Expr:
     what = "its characteristic function"
+    if isinstance(w, Shifted):
+        t = argument(t, "t")
+        normal = sympy.I * to_sympy(w.shift) * t - to_sympy(w.variance) * t**2 / 2
+        return sympy.exp(normal) * symbolic_cf(w.inner, t)
     parts = summands(w, what)
     if any(part.denominator for part in parts):
         raise no_closed_form(what, "it is a ratio")
@@ -28,6 +34,11 @@ def symbolic_cf(w: Anatomy, t: sympy.Expr | Number) -> sympy.Expr:
 def symbolic_moment(anatomy: Anatomy, h: sympy.Expr | Number) -> sympy.Expr:
     """E X^h. A number for h at which it diverges is refused; a symbol is taken to be in range."""
     order = argument(h, "h")
+    if isinstance(anatomy, Shifted):
+        if not _is_low_and_whole(order):
+            cause = f"a shift or a normal term leaves one for whole orders up to {_HIGHEST_ORDER}"
+            raise no_closed_form("this moment", cause)
+        return _whole_moment(anatomy.inner.product, int(order), [anatomy.shift, anatomy.variance])
     terms = []
     for weight, top, bottom in summands(anatomy.w, "its moments"):
         if anatomy.w is anatomy:
@@ -71,8 +82,12 @@ def _rising(a: sympy.Rational, k: sympy.Expr) -> sympy.Expr:
     return gamma(a + k) / gamma(a)
 
 
+def _is_low_and_whole(order: sympy.Expr) -> bool:
+    return bool(order.is_Integer and 0 <= order <= _HIGHEST_ORDER)
+
+
 def _power_moment(product: Product, order: sympy.Expr) -> sympy.Expr:
-    if order.is_Integer and 0 <= order <= _HIGHEST_ORDER:
+    if _is_low_and_whole(order):
         return _whole_moment(product, int(order))
     product = product.expanded()
     if (
@@ -99,8 +114,11 @@ def _power_moment(product: Product, order: sympy.Expr) -> sympy.Expr:
     )
 
 
-def _whole_moment(product: Product, order: int) -> sympy.Expr:
+def _whole_moment(product: Product, order: int, added: Sequence[mpq] = ()) -> sympy.Expr:
+    """``added`` lists the first cumulants of an independent term that has no others."""
     cumulants = [_cumulant(product, k) for k in range(1, order + 1)]
+    for k, cumulant in enumerate(added[:order]):
+        cumulants[k] += to_sympy(cumulant)
     moments = [sympy.S.One]
     for n in range(order):
         terms = (math.comb(n, k) * cumulants[k] * moments[n - k] for k in range(n + 1))

@@ -30,9 +30,6 @@ def summands(anatomy: Anatomy, what: str) -> list[Summand]:
     """Fitted weights and parameters are decimals that are right to mpmath's current precision."""
     found = rounded_summands(anatomy)
     if found is None:
-        cause = (
-            "it is not a sum, a finite mixture or a ratio of Gamma and log-Beta variables, as the "
-            "laws of latent roots and noncentral Wilks laws are not"
-        )
+        cause = "it is not a sum, a finite mixture or a ratio of Gamma and log-Beta variables alone"
         raise no_closed_form(what, cause)
     return found
