@@ -34,7 +34,7 @@ def gig_series(law: Law, terms: int, *, dps: int | None = None) -> Expansion:
     """W as a convergent mixture of GIG laws, for Wilks with odd p and odd df_hypothesis.
 
     One log-Beta is expanded in exponentials (Grilo and Coelho, theorem 1). Any Beta product with
-    one leftover log-Beta will do. Weights can be negative.
+    one log-Beta in ``decompose().rest`` will do. Weights can be negative.
 
     >>> gig_series(nd.Wilks(3, 5, 4), terms=2).weights
     [mpf('2.5'), mpf('-1.875')]
@@ -50,7 +50,7 @@ def tricomi_erdelyi(law: Law, terms: int, *, dps: int | None = None) -> Expansio
     """LogBeta(a, b) as a mixture of Gamma(b + k, a) laws (Tricomi and Erdélyi 1951).
 
     The series is asymptotic in a, **not convergent**: its weights shrink until k is about 2πa,
-    and then grow. For a Beta product with one leftover log-Beta, such as circularity with zero
+    and then grow. For a Beta product whose rest is one log-Beta, such as circularity with zero
     means, each component also carries W's exponentials.
 
     >>> tricomi_erdelyi(nd.LogBeta(10, "1/2"), terms=2).components
