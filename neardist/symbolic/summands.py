@@ -30,6 +30,9 @@ def summands(anatomy: Anatomy, what: str) -> list[Summand]:
     """Fitted weights and parameters are decimals that are right to mpmath's current precision."""
     found = rounded_summands(anatomy)
     if found is None:
-        cause = "it is not a sum, a finite mixture or a ratio of Gamma and log-Beta variables alone"
+        cause = (
+            "it is not a sum, a finite mixture or a ratio of Gamma and log-Beta variables. That "
+            "rules out latent roots, noncentral Wilks laws, shifts and normal terms"
+        )
         raise no_closed_form(what, cause)
     return found
