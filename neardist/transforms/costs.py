@@ -24,7 +24,7 @@ def nats_to_bits(nats: arb) -> int:
 
 
 def contour_cost(product: Product, bits: int) -> float:
-    logarithms = sum(shape.denominator != 1 for _, shape in product.powers)
+    logarithms = sum(n for shape, n in product.shape_counts.items() if shape.denominator != 1)
     factors = 0.4 * len(product.powers) + logarithms * 2
     if is_long(product):  # One series and a block, and a share of the power sums.
         factors = min(factors, 20 + 0.2 * bits + 0.1 * len(product.powers))

@@ -1,6 +1,6 @@
 """Exact products of powers and Gamma functions, and their cancelling."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -172,7 +172,7 @@ class Product:
     @property
     def has_zeros(self) -> bool:
         """Whether it may have zeros that the routines which sum over poles do not expect."""
-        return not self.stieltjes or any(shape < 0 for _, shape in self.powers)
+        return not self.stieltjes or any(shape < 0 for shape in self.shape_counts)
 
     @cached_property
     def is_rational(self) -> bool:
@@ -191,7 +191,13 @@ class Product:
         """The r for which L(s) falls like s^(−r). The c.d.f. rises from 0 like w^r."""
         from_gammas = sum(g.power * (HALF - g.offset) for g in self.gammas)
         from_ramps = sum(rate * weight for rate, weight in self.ramps)
-        return sum((shape for _, shape in self.powers), mpq(from_gammas + from_ramps))
+        from_powers = sum(shape * count for shape, count in self.shape_counts.items())
+        return mpq(from_powers + from_gammas + from_ramps)
+
+    @cached_property
+    def shape_counts(self) -> Counter[mpq]:
+        """How many powers have each shape. A long sum usually has few different ones."""
+        return Counter([shape for _, shape in self.powers])
 
     @cached_property
     def rates(self) -> list[mpq]:

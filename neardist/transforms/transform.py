@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from operator import add, mul
 from typing import Any, TypeAlias
 
@@ -66,7 +67,8 @@ class Transform:
 
     @cached_property
     def rates(self) -> list[mpq]:
-        return sorted({*self.base.rates, *(r for _, term in self.terms for r in term.rates)})
+        rates = self.base.rates + [rate for _, term in self.terms for rate in term.rates]
+        return [rate for rate, _ in groupby(sorted(rates))]  # Fractions are slow to hash.
 
     @cached_property
     def decay(self) -> mpq:

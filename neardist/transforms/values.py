@@ -23,11 +23,11 @@ def guard_bits(transform: Transform) -> int:
     """The bits lost to very large shapes, and to singularities made faint by very small ones."""
     most = least = mpq(1)
     for product in (transform.base, *(term for _, term in transform.terms)):
-        sizes = [abs(size) for _, size in product.powers + product.jumps]
+        sizes = [*product.shape_counts.items(), *((size, 1) for _, size in product.jumps)]
         if product.gammas:
-            sizes += [abs(product.decay), *(g.offset for g in product.gammas if g.offset < 1)]
-        most = max(most, sum(sizes))
-        least = min([least, *(size for size in sizes if size)])
+            sizes += [(product.decay, 1), *((g.offset, 1) for g in product.gammas if g.offset < 1)]
+        most = max(most, sum(abs(size) * count for size, count in sizes))
+        least = min([least, *(abs(size) for size, _ in sizes if size)])
     return int(most / least).bit_length()
 
 

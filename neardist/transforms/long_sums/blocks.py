@@ -1,6 +1,5 @@
 """Factors that are multiplied out, for one logarithm in each block."""
 
-import cmath
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -39,9 +38,12 @@ class Singly:
         ]
 
     def __call__(self, s: Ball) -> Ball:
-        terms = [count * s / (rate + s) for rate, count in self._jumps]
-        terms += [shape * block(s) for shape, block in self._blocks]
-        return sum(terms[1:], terms[0])
+        total = type(s)()
+        for rate, count in self._jumps:
+            total += count * s / (rate + s)
+        for shape, block in self._blocks:
+            total += shape * block(s)
+        return total
 
 
 class _Block:
@@ -70,11 +72,15 @@ class _Block:
                     return logarithm
                 z = complex(s * self._unit)
                 if abs(z.real) + abs(z.imag) < 2.0**100:
-                    angle = sum(map(cmath.phase, map(z.__add__, self._positive)))
-                    angle += sum(map(cmath.phase, map((-z).__add__, self._negative)))
+                    x, y, atan2 = z.real, z.imag, math.atan2
+                    angle = sum([atan2(y, rate + x) for rate in self._positive])
+                    angle -= sum([atan2(y, rate - x) for rate in self._negative])
                     turns = round((angle - float(logarithm.imag)) / math.tau)
                     return logarithm + acb(0, 2 * turns * arb.pi()) if turns else logarithm
-        return sum(((1 + s * inverse).log() for inverse in self._inverses), 0 * s)
+        factors = [1 + s * inverse for inverse in self._inverses]
+        if isinstance(s, arb):
+            return math.prod(factors[1:], start=factors[0]).log()
+        return sum((factor.log() for factor in factors), acb(0))
 
     @cached_property
     def _inverses(self) -> list[arb]:

@@ -25,6 +25,8 @@ _MANY_LOGARITHMS = 12
 _MANY_FACTORS = 128
 #: Each term of a series gains at least this many bits.
 _GAIN = 2
+#: The far factors' series is first made for this gain, which on a contour seldom falls further.
+_USUAL_GAIN = 4
 #: Series that gain more than this a term are not cut any shorter.
 _MOST_GAIN = 16
 
@@ -33,10 +35,11 @@ def is_long(product: Product) -> bool:
     """Whether `LongSum` is the quicker way to a product's powers and jumps."""
     if len(product.powers) + len(product.jumps) < _MANY_LOGARITHMS:
         return False
-    shapes = [shape for _, shape in product.powers]
-    if sum(not shape.is_integer() for shape in shapes) + len(product.jumps) >= _MANY_LOGARITHMS:
+    shapes = product.shape_counts
+    broken = sum(count for shape, count in shapes.items() if not shape.is_integer())
+    if broken + len(product.jumps) >= _MANY_LOGARITHMS:
         return True
-    return len(shapes) >= max(_MANY_FACTORS, LOGARITHM_COST * len(set(shapes)))
+    return len(product.powers) >= max(_MANY_FACTORS, LOGARITHM_COST * len(shapes))
 
 
 class LongSum:
@@ -53,8 +56,7 @@ class LongSum:
     def __call__(self, s: Ball, spare: int = 0) -> Ball:
         """The result may lack ``spare`` bits, which its radius then shows."""
         point = s.mid() if isinstance(s, acb) else s
-        mantissa, exponent = point.abs_upper().man_exp()
-        size = int(exponent) + math.log2(int(mantissa)) if mantissa else -math.inf
+        size = _log_size(point)
         total = self._parts[0](point, size, spare)
         return total + self._parts[1](point, size, spare) if self._parts[1:] else total
 
@@ -70,10 +72,20 @@ class LongSum:
         return [[(ball(rate), ball(size)) for rate, size in terms] for terms in kinds]
 
 
+def _log_size(s: Ball) -> float:
+    """log₂ |s|, which need not lie in the range of doubles."""
+    modulus = s.abs_upper()
+    if 1e-300 < (rounded := float(modulus)) < 1e300:
+        return math.log2(rounded)
+    mantissa, exponent = modulus.man_exp()
+    return int(exponent) + math.log2(int(mantissa)) if mantissa else -math.inf
+
+
 class _Plan(NamedTuple):
     """For the s below some power of 2: the far factors' series in unit · s, and the near ones."""
 
-    bits: int
+    #: The series reaches the full precision where each term gains this many bits.
+    gain: int
     unit: arb
     series: "Series | None"
     near: "list[_Cluster | Singly]"
@@ -96,7 +108,7 @@ class _Octaves:
         self._octaves.sort(key=lambda item: item[0])
         counts = accumulate(len(members) for _, members in self._octaves)
         # The nearest few factors are never worth a series.
-        few = BLOCK // 2 if cost(terms[:BLOCK], jumps) < 2 * BLOCK else _MANY_LOGARITHMS
+        few = BLOCK if cost(terms[:BLOCK], jumps) < 2 * BLOCK else _MANY_LOGARITHMS
         later = (o for (o, _), n in zip(self._octaves, counts, strict=True) if n > few)
         self._highest = self._octaves[-1][0] + 1
         self._lowest = next(later, self._highest)
@@ -105,32 +117,33 @@ class _Octaves:
         self._plans: dict[int, _Plan] = {}
 
     def __call__(self, s: Ball, size: float, spare: int) -> Ball:
-        """|s| is 2^size. Where half the bits do, a series may gain half as many a term."""
-        bits = max(self._bits - spare, self._bits // _GAIN)
-        gain = _GAIN * bits / self._bits
-        cut = math.ceil(min(max(size + gain, self._lowest), self._highest))
-        if cut not in self._plans or self._plans[cut].bits < bits:
+        """|s| is 2^size. Where half the bits do, each term of a series is worth twice its gain."""
+        bits = max(self._bits - spare, self._bits // _USUAL_GAIN)
+        worth = self._bits / bits
+        cut = math.ceil(min(max(size + max(1, _GAIN / worth), self._lowest), self._highest))
+        plan = self._plans.get(cut)
+        if plan is None or (plan.series and plan.gain > (cut - size) * worth):
+            gain = max(_GAIN, int(min(cut - size, _USUAL_GAIN) * worth))
+            gain -= gain % _USUAL_GAIN * (gain > _USUAL_GAIN)
             with working(self._bits):
-                most = bits if bits == self._bits // _GAIN else self._bits
-                near = self._plans[cut].near if cut in self._plans else self._near(cut)
-                self._plans[cut] = _Plan(most, -(arb(2) ** -cut), self._far(cut, most), near)
-        _, unit, series, near = self._plans[cut]
+                near = plan.near if plan else self._near(cut)
+                plan = self._plans[cut] = _Plan(gain, -(arb(2) ** -cut), self._far(cut, gain), near)
+        _, unit, series, near = plan
         total = series(s * unit, bits, cut - size) if series else 0 * s
         for part in near:
             total += part(s)
         return total
 
-    def _far(self, cut: int, bits: int) -> "Series | None":
+    def _far(self, cut: int, gain: int) -> "Series | None":
         """In −s/2^cut. The further an octave, the fewer of its terms count."""
         rows, mass = [], 0
         for k, (octave, members) in enumerate(self._octaves):
             if (beyond := octave - cut) >= 0:
                 if k not in self._sums:
                     scale = mpq(2) ** (octave + self._bits)
-                    above, below = scale.as_integer_ratio()
-                    ratios = [above * r.denominator // (below * r.numerator) for r, _ in members]
+                    ratios = [scale // rate for rate, _ in members]
                     self._sums[k] = PowerSums(ratios, members, self._bits)
-                sums = self._sums[k].upto(int(bits / (_GAIN * bits / self._bits + beyond)))
+                sums = self._sums[k].upto(self._bits // (gain + beyond))
                 rows.append([total >> (beyond * j) for j, total in enumerate(sums, 1)])
                 mass += self._sums[k].mass
         totals = [sum(column) for column in zip_longest(*rows, fillvalue=0)]

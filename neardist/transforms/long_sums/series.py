@@ -1,6 +1,7 @@
 """Power sums in fixed point, and the series of a sum of logarithms that they give."""
 
 from collections.abc import Sequence
+from operator import mul
 
 from flint import acb, arb, arb_poly
 from gmpy2 import mpz
@@ -8,23 +9,35 @@ from gmpy2 import mpz
 from ...numeric.precision import Ball
 from .blocks import Terms
 
+#: Powers up to this one are kept. A further power sum then takes one product for each term.
+_STRIDE = 5
+
 
 class PowerSums:
     """Σ size · t^k for k = 1, 2, …, where |t| ≤ 1. All numbers are whole multiples of 2^−bits."""
 
     def __init__(self, ratios: list[mpz], terms: Terms, bits: int) -> None:
-        self._ratios, self._bits = ratios, bits
-        self._terms = [(size.numerator << bits) // size.denominator for _, size in terms]
+        self._bits, self._powers = bits, [ratios]
+        one = mpz(1) << bits
+        self._terms = [mpz(size * one) for _, size in terms]
         #: The k-th sum errs by at most k + 1 times this many units.
-        self.mass = 2 * len(terms) + int(sum(map(abs, self._terms)) >> bits) + 1
+        self.mass = 2 * (len(terms) + int(sum(map(abs, self._terms)) >> bits) + 1)
         self._sums: list[mpz] = []
 
     def upto(self, order: int) -> list[mpz]:
-        bits, ratios = self._bits, self._ratios
-        while len(self._sums) < order:
-            self._terms = [a * b >> bits for a, b in zip(self._terms, ratios, strict=False)]
-            self._sums.append(sum(self._terms))
+        powers = self._powers
+        for done in range(len(self._sums), order):
+            step = done % _STRIDE
+            if step == len(powers):
+                powers.append(self._times(powers[-1], powers[0]))
+            elif done and not step:
+                self._terms = self._times(self._terms, powers[-1])
+            self._sums.append(sum(map(mul, self._terms, powers[step])) >> self._bits)
         return self._sums[:order]
+
+    def _times(self, first: list[mpz], second: list[mpz]) -> list[mpz]:
+        bits = self._bits
+        return [a * b >> bits for a, b in zip(first, second, strict=True)]
 
 
 class Series:
