@@ -1,5 +1,6 @@
 """Transforms of many factors, against a logarithm for each in mpmath."""
 
+import math
 import random
 
 import mpmath
@@ -9,9 +10,11 @@ from gmpy2 import mpq
 from support import assert_digits
 
 import neardist as nd
+from neardist.numeric.contour import WIDE_GAP
 from neardist.numeric.convert import ball, exact, to_mpmath
-from neardist.numeric.precision import working
+from neardist.numeric.precision import ample, working
 from neardist.transforms.long_sums.octaves import LongSum, is_long
+from neardist.transforms.long_sums.wide import STEEPNESS, wide_wall
 from neardist.transforms.product import Product
 
 RNG = random.Random(5)
@@ -83,3 +86,58 @@ def test_a_ratio_of_long_sums():
         nd.GeneralizedF([1], [14], [1], [42]),
     )
     assert_digits(law.pdf(2, dps=20), plain.pdf(2, dps=20), 20)
+
+
+def test_the_steepness_of_a_factor_on_the_wide_wall():
+    slope = math.tan(WIDE_GAP)
+    steepest = max(
+        -math.log(math.hypot(1 - x, x * slope)) / x for x in (k / 5000 for k in range(1, 20_000))
+    )
+    assert STEEPNESS - 0.02 < steepest < STEEPNESS
+
+
+@pytest.mark.parametrize("name", ["harmonic", "both signs"])
+def test_the_integrand_stays_below_its_bound_on_the_wide_wall(name):
+    product, crossing = PRODUCTS[name], -0.49
+    with working(64):
+        assert wide_wall(product, arb(crossing), arb(1), 20) is None
+        bound = wide_wall(product, arb(crossing), arb(12), 20)
+    for k in range(1, 400):
+        z = 1.03**k / 100 * complex(-1, math.tan(WIDE_GAP))
+        growth = -sum(
+            float(r) * math.log(abs(1 + z / (float(rate) + crossing))) for rate, r in product.powers
+        )
+        assert growth + z.real * float(bound.lowest_w) < bound.excess
+
+
+def random_long_sum(rng):
+    count, power = rng.choice([12, 30, 150]), rng.choice([0.1, 0.5, 1, 2, 5])
+    negative = rng.choice([0, 0, 0.5, 0.9])
+    weights = [
+        (-1 if k and rng.random() < negative else 1) * rng.uniform(1, 2) / (k + 1) ** power
+        for k in range(count)
+    ]
+    weights[1] *= rng.choice([1, 1, 1000])
+    df = rng.choice([1, 1, 3, 0.001, 0.1, 25.5, [10 ** rng.uniform(-3, 1) for _ in weights]])
+    return nd.ChiSquareSum(weights, df)
+
+
+@pytest.mark.parametrize("laws", [4, pytest.param(600, marks=pytest.mark.slow)])
+def test_the_errors_of_turned_and_wide_paths_are_honest(laws, monkeypatch):
+    """The truth comes from the ordinary path, with a logarithm for each factor."""
+    for seed in range(laws):
+        rng = random.Random(seed)
+        law, bits = random_long_sum(rng), rng.choice([24, 60, 110])
+        x = exact(float(law.mean() + law.std() * 10 ** rng.uniform(-1, rng.choice([1, 3]))))
+        # The first point gets a lone contour. The others meet nodes that were laid for another.
+        points = [x * factor for factor in (1, mpq(99, 100), mpq(11, 10), mpq(9, 10))]
+        with working(ample(bits)):
+            curve = law.anatomy.curve("contour", bits)
+            rough = [law.anatomy.tails(curve, point, bits) for point in points]
+        with monkeypatch.context() as patch, working(ample(bits + 30)):
+            patch.setattr("neardist.transforms.inversion.is_long", lambda _: False)
+            patch.setattr("neardist.transforms.values.is_long", lambda _: False)
+            curve = law.anatomy.curve("contour", bits + 30)
+            for point, balls in zip(points, rough, strict=True):
+                fine = law.anatomy.tails(curve, point, bits + 30)
+                assert all(a.overlaps(b) for a, b in zip(balls, fine, strict=True)), (seed, point)

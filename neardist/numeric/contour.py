@@ -28,6 +28,12 @@ _RISE = 0.45
 _APPROACH = 0.875
 #: The walls' angles where the integrand is known to peak on the real axis.
 _LEFT_SECTOR = (0.0, math.pi / 4)
+#: In a tail of a Gamma sum the left wall may lie this close to the real axis; see `WideWall`.
+WIDE_GAP = math.pi / 16
+#: That wall may rise by this share of the digits wanted. It must fall off, so w times the walls'
+#: distance must not be small.
+_WIDE_RISE = 0.25
+_WIDE_SPAN = 8
 #: Otherwise these are tried in turn, and then halved, until the walls are found low enough.
 _SECTORS = ((-3 * math.pi / 8, 3 * math.pi / 8), _LEFT_SECTOR, (-math.pi / 4, 0.0))
 _HALVINGS = 12
@@ -61,7 +67,19 @@ class Integrand(Protocol):
         """L(s) for real s, with every weight of a mixture taken positive."""
 
     def parts(self, s: acb) -> tuple[acb, acb]:
-        """L(s), and the function whose inverse transform is the density wanted (usually L)."""
+        """L(s), and the function whose inverse transform is the density wanted (usually L).
+
+        Where few digits cost less, a method ``rough_parts`` gives the same for samples of a wall.
+        """
+
+
+class WideWall(NamedTuple):
+    """What an integrand's ``wide_wall(crossing, most)`` may know of the wall at `WIDE_GAP`."""
+
+    #: How far, in logarithms, the integrand on it can exceed that at its crossing; at most `most`.
+    excess: float
+    #: The least w for which that holds.
+    lowest_w: arb
 
 
 def contour_bits(bits: int) -> int:
@@ -83,13 +101,28 @@ class _Mark(NamedTuple):
     density: arb
 
 
+class _Wall(NamedTuple):
+    """Marks on a wall, and the greatest of their heights over the result, in logarithms."""
+
+    marks: list[_Mark]
+    rise: float
+
+
 class Contour:
     """Nodes laid out for one w. They serve nearby w too, with an error that `at` reports."""
 
     def __init__(
-        self, integrand: Integrand, w: arb, bits: int, anew: Callable[[], Integrand] | None = None
+        self,
+        integrand: Integrand,
+        w: arb,
+        bits: int,
+        anew: Callable[[], Integrand] | None = None,
+        lone: bool = False,
     ) -> None:
-        """``anew`` builds the integrand at the current precision, so that small nodes cost less."""
+        """``anew`` builds the integrand at the current precision, so that small nodes cost less.
+
+        A ``lone`` contour saves nodes by leaving no room for other w.
+        """
         self._precision = ctx.prec
         self._guard = ctx.prec - contour_bits(bits) + _TAPER_MARGIN
         self._anew = anew if ctx.prec > _LEAST_TAPERED else None
@@ -103,24 +136,36 @@ class Contour:
             self._height = saddle.s * w + saddle.log_transform
             self._expect(saddle)
             left, right = self._wall(saddle, -1), self._wall(saddle, 1)
-        path, walls, rise = self._choose_path(left, right)
-        # The bound on the walls holds while the saddle point stays left of the right wall.
-        self._lowest_w = (saddle.log_transform - right[1].log()) / (right[0] - saddle.s)
-        step = (2 * arb.pi() * path.half_width / (self._nats + rise)).mid()
+        self._lowest_w = arb.neg_inf()
+        if self._integrand.excess is not None:
+            # The bound on the walls holds while the saddle point stays left of the right wall.
+            self._lowest_w = (saddle.log_transform - right[1].log()) / (right[0] - saddle.s)
+        path, walls = self._wide_path(left, right) or self._choose_path(left, right)
+        # Each wall must be damped by so many nats. The path may move away from the higher one.
+        falls = [self._nats + wall.rise for wall in walls]
+        if not (lone and w > 0 and path.angle > 0 and 0 < falls[0] < falls[1]):
+            falls = [max(falls)] * 2
+        turn = path.half_width * ((falls[1] - falls[0]) / sum(falls))
+        if turn > 0:
+            path.turn(turn)
+        step = (2 * arb.pi() * (path.half_width + turn) / falls[1]).mid()
         self._stages, last = self._lay_nodes(path, step)
-        damping = (-2 * arb.pi() * path.half_width / step).exp()
-        self._marks = [_Mark(m.abscissa, m.tail * damping, m.density * damping) for m in walls]
-        self._marks.append(last)
+        self._marks = [last]
+        for wall, gap in zip(walls, (path.half_width - turn, path.half_width + turn), strict=True):
+            damping = (-2 * arb.pi() * gap / step).exp()
+            self._marks += [
+                _Mark(s, tail * damping, size * damping) for s, tail, size in wall.marks
+            ]
 
         # The rule's error from the pole of 1/s is known exactly, so the path may pass close to it.
         if path.left < 0 and path.right > 0:
-            turn = (2 * arb.pi() * path.pole_offset() / step).exp()
-            self._pole = 1 / (1 + turn), turn / (1 + turn)
+            odds = (2 * arb.pi() * path.pole_offset() / step).exp()
+            self._pole = 1 / (1 + odds), odds / (1 + odds)
         else:
             self._pole = (arb(0), arb(1)) if path.right > 0 else (arb(1), arb(0))
 
     def at(self, w: arb) -> Tails:
-        if self._integrand.excess is not None and w < self._lowest_w:
+        if w < self._lowest_w:
             return Tails(unknown(), unknown(), unknown())
         with working(self._precision):
             tail = density = acb(0)
@@ -194,32 +239,47 @@ class Contour:
             gap *= share ** (-0.6) if share > 0 else 4
         return s, value
 
+    def _wide_path(
+        self, left: tuple[arb, arb], right: tuple[arb, arb]
+    ) -> tuple[Hyperbola, list[_Wall]] | None:
+        """A hyperbola that needs about half the nodes, if the integrand has a bound for it."""
+        wide_wall = getattr(self._integrand, "wide_wall", None)
+        if not (wide_wall and self._w * (right[0] - left[0]) > _WIDE_SPAN):
+            return None
+        if (bound := wide_wall(left[0], _WIDE_RISE * self._nats)) is None:
+            return None
+        self._lowest_w = bound.lowest_w.max(self._w / 2)
+        path = Hyperbola(left[0], right[0], (0.0, math.pi / 2 - WIDE_GAP), None)
+        marks = self._vertex(path, *left, bound.excess), self._vertex(path, *right, 0.0)
+        return path, [_Wall([mark], self._log_size(mark)) for mark in marks]
+
     def _choose_path(
         self, left: tuple[arb, arb], right: tuple[arb, arb]
-    ) -> tuple[Hyperbola, list[_Mark], float]:
-        """The hyperbola, the marks on its walls, and their height over the result."""
+    ) -> tuple[Hyperbola, list[_Wall]]:
+        """The hyperbola, with its left and its right wall."""
         excess = self._integrand.excess
         reach = self._integrand.reach if self._w == 0 else None
         for halvings in range(_HALVINGS):
             for low, high in _SECTORS if excess is None else [_LEFT_SECTOR]:
                 path = Hyperbola(left[0], right[0], (low / 2**halvings, high / 2**halvings), reach)
-                walls = [self._vertex(path, *end, excess or 0.0) for end in (left, right)]
-                rise = max(map(self._log_size, walls))
-                if excess is not None:
-                    return path, walls, rise
-                if probed := self._probe(path, rise):
-                    return path, walls + probed, max(rise, *map(self._log_size, probed))
+                sides = [[self._vertex(path, *end, excess or 0.0)] for end in (left, right)]
+                if excess is None:
+                    probed = self._probe(path, max(self._log_size(side[0]) for side in sides))
+                    if not probed:
+                        continue
+                    sides = [sides[0] + probed[::2], sides[1] + probed[1::2]]
+                return path, [_Wall(side, max(map(self._log_size, side))) for side in sides]
         raise PrecisionError("found no contour on which the integrand stays small")
 
     def _vertex(self, path: Hyperbola, s: arb, value: arb, excess: float) -> _Mark:
-        size = value * path.scale * math.exp(excess)
+        size = value * path.scale * arb(excess).exp()
         return _Mark(s, size / abs(s).max(path.scale), size * self._density_factor(s))
 
     def _probe(self, path: Hyperbola, rise: float) -> list[_Mark]:
-        """Samples of both walls beside the live part of a path; none if a wall is too high."""
+        """Samples of the left and the right wall in turn; none if a wall is too high."""
         marks, sizes = [], []
         for k, t in enumerate(_grid(arb(_PROBE_STEP), start=1)):
-            for side in (-1, 1):
+            for side in (1, -1):
                 mark = self._mark(*path.point(acb(t, side * path.half_width)))
                 sizes.append(size := self._log_size(mark))
                 if not size < rise + self._nats / 2:
@@ -283,7 +343,7 @@ class Contour:
         return self._guard + int(nats / math.log(2)) if nats < math.inf else self._precision
 
     def _mark(self, s: acb, velocity: acb) -> _Mark:
-        value, density = self._integrand.parts(s)
+        value, density = getattr(self._integrand, "rough_parts", self._integrand.parts)(s)
         return _Mark(s.real, (value * velocity / s).abs_upper(), (density * velocity).abs_upper())
 
     def _log_size(self, mark: _Mark) -> float:

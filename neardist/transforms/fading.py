@@ -4,7 +4,9 @@ import math
 
 from flint import acb, arb, ctx
 
+from ..numeric.contour import WideWall
 from ..numeric.precision import Ball
+from .long_sums.wide import wide_wall
 from .transform import Transform
 from .values import Values
 
@@ -22,6 +24,7 @@ class FadingValues(Values):
     def __init__(self, transform: Transform, w: arb, slack: int) -> None:
         """``slack`` is the bits that the precision holds for nodes above the saddle point."""
         super().__init__(transform)
+        self._product = transform.base
         self._w, self._slack, self._spare = w, slack, 0
         self._floor: arb | None = None
 
@@ -41,6 +44,13 @@ class FadingValues(Values):
             self._spare = max(0, spare - _MARGIN)
         value = logarithm.exp()
         return value, value
+
+    def rough_parts(self, s: acb) -> tuple[acb, acb]:
+        value = self._base.logarithm(s, ctx.prec).exp()
+        return value, value
+
+    def wide_wall(self, crossing: arb, most: float) -> WideWall | None:
+        return wide_wall(self._product, crossing, self._w, most)
 
     def _height(self, s: Ball, logarithm: Ball) -> arb:
         """With a factor for ds, which grows like the distance from the singularity."""

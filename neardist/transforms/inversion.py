@@ -143,8 +143,8 @@ class Inversion:
     def _by_contour(self, w: arb, bits: int) -> Tails:
         transform = self._transform
         fading = w > 0 and not transform.terms and is_long(transform.base)
-        aim = bits + (_LONE_SPARE_BITS if fading and self._lone else SPARE_BITS)
-        self._lone = False
+        lone, self._lone = fading and self._lone, False
+        aim = bits + (_LONE_SPARE_BITS if lone else SPARE_BITS)
         diverges = w == 0 and transform.decay <= 1
         with working(contour_bits(aim) + self._guard + magnitude(self._slowest * w)):
             if fading:
@@ -153,7 +153,7 @@ class Inversion:
                 values = (_WithoutDensity if diverges else Values)(transform)
             # Gamma functions are costly, and without weights no node is small by cancellation.
             tapers = transform.base.gammas and values.excess == 0 and not fading
-            contour = Contour(values, w, aim, partial(Values, transform) if tapers else None)
+            contour = Contour(values, w, aim, partial(Values, transform) if tapers else None, lone)
         self.keeps_nodes = True
         self._kept = contour.at, bits
         tails = contour.at(w)
