@@ -133,7 +133,7 @@ class ChiSquareSum(RealLaw):
         return Shifted(inner, shift, variance)
 
     def _terms(self) -> Terms:
-        return Terms(*(exact_list(self, name) for name in ("weights", "df", "noncentrality")))
+        return Terms(*[exact_list(self, name) for name in ("weights", "df", "noncentrality")])
 
     def _extras(self) -> tuple[mpq, mpq]:
         return exact(self.normal_variance or 0), exact(self.shift or 0)
@@ -141,10 +141,11 @@ class ChiSquareSum(RealLaw):
 
 def drop_zero_weights(law: Law, weights: str, df: str, noncentrality: str) -> None:
     """Check the three named `long_lists` of a frozen law, and keep only the terms that count."""
-    lists = {
-        name: found for name in (weights, df, noncentrality) if (found := exact_list(law, name))
-    }
-    same_length(**lists)
+    lists = {name: exact_list(law, name) for name in (weights, df, noncentrality)}
+    if not lists[noncentrality].items:
+        del lists[noncentrality]
+    if len({len(numbers.items) for numbers in lists.values()}) > 1:
+        same_length(**lists)
     if not lists[weights].smallest:
         kept = lists[weights].items
         if not any(kept):

@@ -7,7 +7,7 @@ from dataclasses import Field, dataclass, field, fields
 from fractions import Fraction
 from functools import lru_cache
 from inspect import cleandoc, getattr_static
-from itertools import islice
+from itertools import compress, islice
 from typing import Any, TypeAlias, TypeVar
 
 import sympy
@@ -66,8 +66,9 @@ class Range:
             limit = 10.0 ** min(self.exponent - 1, 300)
             least = -limit if self.negative else 0
             if math.isfinite(sum(numbers.doubles)) and least <= numbers.lowest:
-                sizes = (abs(x) for x, item in zip(numbers.doubles, items, strict=True) if item)
-                smallest = numbers.smallest or (self.zero and min(sizes, default=1))
+                smallest = numbers.smallest
+                if self.zero and not smallest:
+                    smallest = min(map(abs, compress(numbers.doubles, items)), default=1)
                 if smallest * limit > 1 and numbers.highest < limit:
                     return numbers
         return ExactList(self.read(item, f"{name}[{k}]") for k, item in enumerate(items))
@@ -248,9 +249,9 @@ def read_declared(holder: Any) -> None:
             if lone
             else lazy.read_all(_items(value, name), name)
         )
-        if parameter.shared and len(numbers) == 1:
+        if parameter.shared and len(numbers.items) == 1:
             numbers = ExactList(numbers.items, length)
-        length = len(numbers)
+        length = len(numbers.items)
         store_list(holder, name, numbers)
 
 
@@ -291,9 +292,10 @@ def exact_list(holder: object, name: str) -> ExactList:
     """A list of a class with `long_lists`; empty if it was left out."""
     stored = vars(holder).get(f"_exact_{name}")
     # An unpickled law has the sympy form alone.
-    if stored is None and (rationals := getattr(holder, name)):
-        return ExactList(map(exact, rationals))
-    return stored or _EMPTY
+    if stored is None:
+        rationals = getattr(holder, name)
+        return ExactList(map(exact, rationals)) if rationals else _EMPTY
+    return stored
 
 
 def store_list(holder: object, name: str, numbers: ExactList | None) -> None:
@@ -310,5 +312,5 @@ def same_length(**lists: Sized | None) -> None:
 
 def at_least(name: str, value: Rational, minimum: Rational, rule: str) -> None:
     """Refuse too few observations. ``rule`` is the minimum as a formula."""
-    if value < minimum:
+    if exact(value) < exact(minimum):  # sympy takes ten times as long to compare.
         raise ValueError(f"{name} must be at least {rule} = {minimum}; got {value}")

@@ -46,7 +46,7 @@ class BoxM(RealLaw):
 def check_groups(p: Rational, sizes: Rationals) -> None:
     if len(sizes) < 2:
         raise ValueError(f"sizes must list at least 2 groups; got {list(sizes)}")
-    if p * len(sizes) > MAX_FACTORS:
+    if int(p) * len(sizes) > MAX_FACTORS:
         raise ValueError(
             f"p times the number of groups must be at most {MAX_FACTORS:,}; got {p * len(sizes)}"
         )

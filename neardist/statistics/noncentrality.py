@@ -42,7 +42,7 @@ def eigenvalues() -> Any:
 def settle_roots(law: Hypothesis) -> None:
     """Drop the zeros and sort the others, so that equal laws compare equal."""
     roots = tuple(sorted(filter(None, law.noncentrality or ()), reverse=True))
-    if len(roots) > (most := min(law.p, law.df_hypothesis)):
+    if len(roots) > (most := min(int(law.p), int(law.df_hypothesis))):
         raise ValueError(
             f"noncentrality must have at most min(p, df_hypothesis) = {most} nonzero values; "
             f"got {len(roots)}"

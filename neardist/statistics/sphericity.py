@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from ..laws.beta import BetaProductLaw
 from ..laws.parameters import MAX_VARIABLES, Rational, at_least, count, real_or_complex
 from ..laws.registry import register
-from ..transforms.product import Beta, GammaFactor, gauss_identity
+from ..transforms.product import Beta, GammaFactor, Product, gauss_identity
 from .field import UNIT_SHAPE
 
 #: Folding fewer Gamma functions than this into one saves nothing, and can hide a finite form.
@@ -37,8 +37,14 @@ class Sphericity(BetaProductLaw):
         p, n, g = int(self.p), int(self.n), UNIT_SHAPE[self.field]
         return [Beta(g * (n - j), mpq(j - 1, p) + g * (j - 1)) for j in range(2, p + 1)]
 
-    def _identities(self) -> Sequence[GammaFactor]:
-        return fold_trace(UNIT_SHAPE[self.field] * (int(self.n) - 1), int(self.p))
+    def _product(self) -> Product:
+        """The moments as Mauchly gives them, with the trace's Gamma functions folded into one."""
+        p, n, g = int(self.p), int(self.n), UNIT_SHAPE[self.field]
+        if p < _SHORTEST_FOLD:
+            return super()._product()
+        one = mpq(1)
+        determinant = [(g * (n - j), one, 1) for j in range(1, p + 1)]
+        return Product.of(gammas=[*determinant, (g * p * (n - 1), mpq(p), -1)])
 
 
 def fold_trace(start: mpq, dimension: int) -> list[GammaFactor]:

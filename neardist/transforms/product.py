@@ -1,11 +1,12 @@
 """Exact products of powers and Gamma functions, and their cancelling."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
 
 from gmpy2 import mpq
 
@@ -16,6 +17,9 @@ _LONGEST_RUN = 64
 _LONGEST_EXPANSION = 10_000
 
 HALF = mpq(1, 2)
+_ZERO = mpq(0)
+
+Pair = TypeVar("Pair")
 
 
 class Power(NamedTuple):
@@ -89,24 +93,27 @@ class Product:
     @staticmethod
     def of(
         powers: Iterable[tuple[mpq, mpq]] = (),
-        gammas: Iterable[GammaFactor] = (),
+        gammas: Iterable[tuple[mpq, mpq, int]] = (),
         jumps: Iterable[tuple[mpq, mpq]] = (),
         ramps: Iterable[tuple[mpq, mpq]] = (),
         longest_run: int = _LONGEST_RUN,
     ) -> "Product":
-        shapes = totals(powers)
-        left = _cancel(gammas, shapes, longest_run)
+        linear = list(powers)
+        left = _cancel(gammas, linear, longest_run)
         return Product(
-            tuple(Power(*item) for item in sorted(shapes.items()) if item[1]),
+            _merged(Power, linear),
             tuple(sorted(left)),
-            tuple(Jumps(*item) for item in sorted(totals(jumps).items()) if item[1]),
-            ramps=tuple(Ramp(*item) for item in sorted(totals(ramps).items()) if item[1]),
+            _merged(Jumps, jumps),
+            ramps=_merged(Ramp, ramps),
         )
 
     @staticmethod
     def of_betas(betas: Iterable[Beta], extra: Iterable[GammaFactor] = ()) -> "Product":
         """The transform of minus the logarithm of a product of Beta variables."""
-        return Product.of(gammas=[*(g for beta in betas for g in beta.gammas()), *extra])
+        gammas: list[tuple[mpq, mpq, int]] = list(extra)
+        for a, b, exponent in betas:
+            gammas += (a, exponent, 1), (a + b, exponent, -1)
+        return Product.of(gammas=gammas)
 
     @staticmethod
     def of_gamma(shape: mpq, rate: mpq) -> "Product":
@@ -167,7 +174,7 @@ class Product:
     @property
     def is_plain(self) -> bool:
         """Whether its powers, Gamma functions and jumps are all that it has."""
-        return self == Product(self.powers, self.gammas, self.jumps, self.stieltjes)
+        return type(self) is Product and not self.ramps
 
     @property
     def has_zeros(self) -> bool:
@@ -237,6 +244,16 @@ def totals(pairs: Iterable[tuple[mpq, mpq]]) -> defaultdict[mpq, mpq]:
     return sums
 
 
+def _merged(kind: Callable[[mpq, mpq], Pair], pairs: Iterable[tuple[mpq, mpq]]) -> tuple[Pair, ...]:
+    """The nonzero total at each rate, in rising order. Fractions sort faster than they hash."""
+    merged: list[tuple[mpq, mpq]] = []
+    for rate, size in sorted(pairs, key=itemgetter(0)):
+        if merged and merged[-1][0] == rate:
+            size += merged.pop()[1]
+        merged.append((rate, size))
+    return tuple([kind(rate, _ZERO + size) for rate, size in merged if size])
+
+
 def gauss_identity(start: mpq, count: int) -> list[GammaFactor]:
     """Factors whose product is 1, by Gauss's multiplication formula.
 
@@ -247,9 +264,9 @@ def gauss_identity(start: mpq, count: int) -> list[GammaFactor]:
 
 
 def _cancel(
-    gammas: Iterable[GammaFactor], shapes: defaultdict[mpq, mpq], longest_run: int
+    gammas: Iterable[tuple[mpq, mpq, int]], linear: list[tuple[mpq, mpq]], longest_run: int
 ) -> list[GammaFactor]:
-    """Reduce Gamma functions by Γ(z + 1) = z Γ(z), and add the linear factors to ``shapes``."""
+    """Reduce Gamma functions by Γ(z + 1) = z Γ(z), and add the linear factors to ``linear``."""
     # The rungs are whole numbers, since a new fraction takes long to make and longer to hash.
     ladders: defaultdict[tuple[mpq, int, int], dict[int, int]] = defaultdict(dict)
     for offset, scale, power in gammas:
@@ -258,20 +275,18 @@ def _cancel(
         ladder[rung] = ladder.get(rung, 0) + power
     left = []
     for (scale, rest, denominator), ladder in ladders.items():
-        if not any(ladder.values()):
-            continue
         runs: list[list[tuple[int, int]]] = []
-        for offset, power in sorted(item for item in ladder.items() if item[1]):
+        for offset, power in sorted(filter(itemgetter(1), ladder.items())):
             if not runs or offset - runs[-1][-1][0] > longest_run:
                 runs.append([])
             runs[-1].append((offset, power))
         for run in runs:
-            left += _collapse(run, mpq(rest, denominator), scale, shapes)
+            left += _collapse(run, mpq(rest, denominator), scale, linear)
     return left
 
 
 def _collapse(
-    run: list[tuple[int, int]], base: mpq, scale: mpq, shapes: defaultdict[mpq, mpq]
+    run: list[tuple[int, int]], base: mpq, scale: mpq, linear: list[tuple[mpq, mpq]]
 ) -> list[GammaFactor]:
     """Write Gamma functions whose offsets differ by whole numbers as one, times linear factors.
 
@@ -279,11 +294,10 @@ def _collapse(
     the powers at offsets up to t. From its anchor on, the remaining Gamma function supplies `total`
     of that. The anchor is put where the linear factors are all poles, and fewest.
     """
-    total = sum(power for _, power in run)
-    counts, count = [], 0
+    counts, total = [], 0
     for offset, power in run:
-        count += power
-        counts.append((offset, count))
+        total += power
+        counts.append((offset, total))
     anchor = run[0][0]
     if total > 0:
         for (_, count), (offset, _) in pairwise(counts):
@@ -294,5 +308,5 @@ def _collapse(
     for (offset, count), (following, _) in pairwise(counts):
         if order := count - total if offset >= anchor else count:
             for rung in range(offset, following):
-                shapes[(base + rung) / scale] += order
+                linear.append(((base + rung) / scale, order))
     return [GammaFactor(base + anchor, scale, total)] if total else []
