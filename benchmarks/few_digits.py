@@ -85,6 +85,11 @@ def long_sums():
                 yield against_mgcv(ask, count, sign, 30, 10 * allowance)
 
 
+def run_of(x, probability):
+    """Points for ten calls in a row. The first call after other work finds cold caches."""
+    return [x * float(20 * probability) * (1 + k * 1e-12) for k in range(10)]
+
+
 def twelve_digits():
     for build, function, inverse in (
         (partial(nd.Wilks, 15, 15, 15), "cdf", "ppf"),
@@ -94,14 +99,16 @@ def twelve_digits():
         x = float(getattr(build(), inverse)("0.05"))
 
         def in_doubles(p, build=build, function=function, x=x):
-            return getattr(build(), function)(x * float(20 * p), dps=12)
+            return [getattr(build(), function)(point, dps=12) for point in run_of(x, p)]
 
         def in_arb(p, build=build, function=function, x=x):
-            chosen = getattr(Functions(build().anatomy), function)
-            return each(chosen, x * float(20 * p), "x", target_bits(12))
+            return [
+                each(getattr(Functions(build().anatomy), function), point, "x", target_bits(12))
+                for point in run_of(x, p)
+            ]
 
         def check(_, ours, theirs):
-            assert agree(ours, theirs, 12)
+            assert all(agree(a, b, 12) for a, b in zip(ours, theirs, strict=True))
 
-        case = f"{build.func.__name__}{build.args}: a 12-digit p-value over the same in Arb"
+        case = f"{build.func.__name__}{build.args}: ten 12-digit p-values over the same in Arb"
         yield cost(case, in_doubles, in_arb, 0.2, check=check)

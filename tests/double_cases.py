@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import mpmath
+from flint import arb
 
 import neardist as nd
 from neardist.anatomy.functions import Functions
@@ -117,6 +118,8 @@ def points(rng, law):
 class Tally:
     cases: Counter = field(default_factory=Counter)
     served: Counter = field(default_factory=Counter)
+    #: The cases whose tails needed no ball at all.
+    plain: int = 0
     #: The largest true error: in units of the estimate, and of the last place at 12 digits.
     share: float = 0.0
     last_places: float = 0.0
@@ -130,15 +133,18 @@ def compare(seed, tally):
     law = FAMILIES[name][0](rng)
     route, functions, bits = Direct.of(law.anatomy), Functions(law.anatomy), target_bits(12)
     for x in points(rng, law):
+        plain = [route.tail(function, x, bits + 1) for function in ("cdf", "sf")]
         with working(WORKING_BITS):
             values = [route.value(function, x, bits + 1) for function in ("cdf", "sf", "pdf")]
         tally.cases[name] += 1
         tally.served[name] += None not in values
+        tally.plain += None not in plain
+        values += [tail and arb(*tail) for tail in plain]
         if all(value is None for value in values):
             continue
         truths = refine(lambda bits, x=x: functions.tails(x, bits), 56)
         with working(ample(64)):
-            for value, truth in zip(values, truths, strict=True):
+            for value, truth in zip(values, [*truths, *truths[:2]], strict=True):
                 if value is None:
                     continue
                 error = abs(value.mid() - truth.mid())

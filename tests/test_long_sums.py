@@ -10,11 +10,11 @@ from gmpy2 import mpq
 from support import assert_digits
 
 import neardist as nd
-from neardist.numeric.contour import WIDE_GAP
+from neardist.numeric.contour import WIDE_GAP, WIDE_STEEPNESS
 from neardist.numeric.convert import ball, exact, to_mpmath
 from neardist.numeric.precision import ample, working
 from neardist.transforms.long_sums.octaves import LongSum, is_long
-from neardist.transforms.long_sums.wide import STEEPNESS, wide_wall
+from neardist.transforms.long_sums.wide import wide_wall
 from neardist.transforms.product import Product
 
 RNG = random.Random(5)
@@ -93,7 +93,7 @@ def test_the_steepness_of_a_factor_on_the_wide_wall():
     steepest = max(
         -math.log(math.hypot(1 - x, x * slope)) / x for x in (k / 5000 for k in range(1, 20_000))
     )
-    assert STEEPNESS - 0.02 < steepest < STEEPNESS
+    assert WIDE_STEEPNESS - 0.02 < steepest < WIDE_STEEPNESS
 
 
 @pytest.mark.parametrize("name", ["harmonic", "both signs"])

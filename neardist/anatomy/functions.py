@@ -93,7 +93,7 @@ def elementwise(evaluate: Callable[[Point], Any], x: Number, name: str) -> Any:
 
     The numbers are taken in rising order, so that neighbours share their work.
     """
-    if type(x) is float or not is_list(x):
+    if not is_list(x):
         return evaluate(extended(x, name))
     points: set[Point] = set()
 

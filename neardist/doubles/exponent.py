@@ -40,21 +40,23 @@ class Points:
     def __init__(self, z: np.ndarray) -> None:
         self.z = z
         self.reach = float(np.abs(z).max())
-        #: |1 + vz|² − 1 is this times (v, v²).
-        self.squares = np.stack([2 * z.real, z.real**2 + z.imag**2], axis=1)
-        self.real, self.imaginary = z.real[:, None].copy(), z.imag[:, None].copy()
+        #: Times (1, v, v²), its three blocks give |1 + vz|² − 1, Im(1 + vz) and Re(1 + vz).
+        self.table = np.zeros((3, len(z), 3))
+        self.table[:, :, 1] = 2 * z.real, z.imag, z.real
+        self.table[0, :, 2], self.table[2, :, 0] = z.real**2 + z.imag**2, 1
 
     def ending_at(self, real: float) -> "Points":
         """The same but for the last point, which is real; for use without `powers`."""
         other = object.__new__(Points)
-        other.z, other.squares, other.real = self.z.copy(), self.squares.copy(), self.real.copy()
-        other.z[-1] = other.real[-1] = real
-        other.squares[-1], other.imaginary = (2 * real, real * real), self.imaginary
+        other.z, other.table = self.z.copy(), self.table.copy()
+        other.z[-1] = other.table[2, -1, 1] = real
+        other.table[0, -1, 1], other.table[0, -1, 2] = 2 * real, real * real
         return other
 
     @cached_property
     def powers(self) -> np.ndarray:
-        return _powers(self.z / self.reach).T.copy()
+        """A row for the real part of each point's powers, and one for the imaginary part."""
+        return _powers(self.z / self.reach).view(float).T.copy()
 
 
 class Exponent:
@@ -84,11 +86,11 @@ class Exponent:
         if len(inverses) < _MANY or self._gammas:
             total = _singly(points, inverses, shapes, jumps)
         else:
-            near = self._closeness > 1 / (_FAR * points.reach * unit)
+            (near,) = (self._closeness > 1 / (_FAR * points.reach * unit)).nonzero()
             close = inverses[near], shapes[near], None if jumps is None else jumps[near]
             inverses[near] = 0
             coefficients = _series(inverses * -points.reach, shapes, jumps)
-            total = _singly(points, *close) + points.powers.dot(coefficients)
+            total = _singly(points, *close) + points.powers.dot(coefficients).view(complex)
             self.cut = coefficients.item(-1) / (_FAR - 1)
         if self._gammas:
             total += self._gammas(points.z * unit)
@@ -165,10 +167,9 @@ class _Gammas:
     def __call__(self, z: np.ndarray) -> np.ndarray:
         factors, arguments, scales, powers, constants, sizes = self._table
         ratios = (z / (1 + self._pivot * z))[:, None] * factors
-        real, imaginary = ratios.real, ratios.imag
-        angles = np.arctan2(imaginary, real + 1)
+        real, imaginary = ratios.real.copy(), ratios.imag.copy()  # Strides would slow each step.
+        ratios.imag = np.arctan2(imaginary, real + 1)
         ratios.real = 0.5 * np.log1p(real * (real + 2) + imaginary * imaginary)
-        ratios.imag = angles
         # The last row is for z = 0.
         inverses = 1 / (arguments + np.concatenate([z, [0]])[:, None] * scales)
         odd = np.empty((len(_STIRLING), inverses.size), complex)
@@ -189,12 +190,15 @@ def _singly(
     points: Points, inverses: np.ndarray, shapes: np.ndarray, jumps: np.ndarray | None
 ) -> np.ndarray:
     """By a logarithm for each factor. numpy's complex log1p loses the digits of a small value."""
-    sizes = np.log1p(points.squares.dot((inverses, inverses * inverses)))
-    angles = np.arctan2(points.imaginary * inverses, points.real * inverses + 1)
-    if len(shapes) < _LONG_ROW:
-        total = sizes.dot(shapes) * -0.5 - angles.dot(shapes) * 1j
-    else:
-        total = (sizes * shapes).sum(axis=1) * -0.5 - (angles * shapes).sum(axis=1) * 1j
+    count, powers = len(points.z), np.empty((3, len(inverses)))
+    powers[0], powers[1], powers[2] = 1, inverses, inverses * inverses
+    parts = points.table.reshape(-1, 3).dot(powers)
+    sizes, angles, both = parts[:count], parts[count : 2 * count], parts[: 2 * count]
+    np.log1p(sizes, sizes)
+    np.arctan2(angles, parts[2 * count :], angles)
+    sums = both.dot(shapes) if len(shapes) < _LONG_ROW else (both * shapes).sum(axis=1)
+    total = np.empty(count, complex)
+    total.real, total.imag = sums[:count] * -0.5, sums[count:] * -1.0
     if jumps is not None:
         ratios = points.z[:, None] * inverses
         total -= (jumps * ratios / (1 + ratios)).sum(axis=1)

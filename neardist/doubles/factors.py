@@ -65,7 +65,7 @@ class Factors(NamedTuple):
             pole = offset / scale
             if not gammas:
                 first = pole
-            places.append(float(pole + origin))
+            places.append(float(pole + origin if s else pole))
             gammas.append(Gamma(places[-1], float(scale), power, float(pole - first)))
             decay += power * (HALF - offset)
         left, right = -min(places), math.inf
@@ -126,7 +126,7 @@ class Factors(NamedTuple):
 
     def cumulants(self, s: float) -> tuple[float, float]:
         """−(log L)′ and (log L)″. Digamma and trigamma are taken to about three digits."""
-        inverses = np.reciprocal(self.rates + s)
+        inverses = np.reciprocal(self.rates + s if s else self.rates)
         mean = float(self.shapes.dot(inverses))
         variance = float(self.shapes.dot(inverses * inverses))
         if self.jumps is not None:

@@ -10,12 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..numeric.contour import WIDE_GAP, WIDE_PEAK, WIDE_STEEPNESS
 from .exponent import ORDER, ROUNDING, Exponent, Points
 from .factors import Factors, Saddle
 
 Sector = tuple[float, float]
 #: The walls' angles where the integrand is known to peak on the real axis.
 LEFT_SECTOR = (0.0, math.pi / 4)
+#: Those for a tail of a Gamma sum, where `tail_excess` bounds the left wall.
+TAIL_SECTOR = (0.0, math.pi / 2 - WIDE_GAP)
+#: That wall may rise by this many nats. The factors may undo this share of the fall of e^(zx), and
+#: the nodes then serve down to the second share of x.
+_TAIL_RISE = 8
+_TAIL_SHARE, _TAIL_REUSE = 0.75, 0.9
 
 #: The walls stand at most where a normal law's integrand has risen by this many nats. Further out
 #: they would save next to no nodes.
@@ -61,7 +68,7 @@ class _Shape:
         self.places = self.points.z + 1j * opening * ~is_node
         wall = _WALL_MARGIN * math.exp(-nats) * (_PROBE_STEP if probed else 1)
         self.weights = 1j * np.cos(angle - 1j * t) * (step / math.pi * is_node + wall * is_wall)
-        self.is_node = is_node.astype(complex)
+        self.is_node = is_node.astype(float)
         radii = np.abs(self.points.z) * is_node
         outer = (radii / self.points.reach) ** ORDER
         #: The sums over the terms' sizes that `Hyperbola._errors` takes.
@@ -76,9 +83,9 @@ _shape = lru_cache(maxsize=128)(_Shape)
 class Hyperbola:
     """Nodes laid out for one x. They serve nearby x too, with an error that `at` reports.
 
-    ``factors`` are tilted to the saddle point. Unless the walls are ``probed``, the sector is the
-    left one and the law one for which docs/methods.rst bounds them. For a ``ratio``, the density
-    is that in the logarithm of the factor by which the negative terms are multiplied.
+    ``factors`` are tilted to the saddle point. Unless the walls are ``probed``, docs/methods.rst
+    bounds them: by their crossings, and an ``excess`` in nats. For a ``ratio``, the density is
+    that in the logarithm of the factor by which the negative terms are multiplied.
     """
 
     def __init__(
@@ -90,14 +97,15 @@ class Hyperbola:
         sector: Sector = LEFT_SECTOR,
         probed: bool = False,
         ratio: bool = False,
+        excess: float = 0.0,
     ) -> None:
         self.s = s = saddle.s
         self.exponent = exponent = Exponent(factors)
         angle, opening = (sector[0] + sector[1]) / 2, (sector[1] - sector[0]) / 2
         width, rise = _width(factors, saddle, x, sector)
-        self._width = width
+        self._width, self._wall_factor = width, math.exp(excess)
         wanted = bits * math.log(2) + _SPARE_NATS
-        nats = 2 * math.ceil((wanted + rise + 3 * probed) / 2)
+        nats = 2 * math.ceil((wanted + rise + excess + 3 * probed) / 2)
         step = 2 * math.pi * opening / nats
         # The path ends where the integrand has fallen by this. Unless x is 0, that counts dz too.
         fall = wanted - 4 if x else wanted
@@ -123,7 +131,9 @@ class Hyperbola:
         self._weights = np.array([shape.weights / (shape.places + s / width), density])
         # The bound on the walls holds while the saddle point stays left of the right wall.
         self._lowest = -math.inf
-        if not probed:
+        if excess:
+            self._lowest = _TAIL_REUSE * x
+        elif not probed:
             self._lowest = -logarithms.item(-2).real / (points.z.item(-2).real * width)
         self.pole = _pole(s / width, angle, opening, step)
 
@@ -132,11 +142,11 @@ class Hyperbola:
             return None
         shape, width = self._shape, self._width
         terms = self._weights * np.exp(self._logarithms + shape.points.z * (width * x))
-        tail, density = terms.dot(shape.is_node).tolist()
+        tail, density = terms.imag.dot(shape.is_node).tolist()
         of_tail, of_density = abs(terms).dot(shape.sums).tolist()
         rounding, rule = self._errors(x, *of_tail)
         density_error = width * sum(self._errors(x, *of_density))
-        return Integrals(tail.imag, rounding + rule, width * density.imag, density_error, rule)
+        return Integrals(tail, rounding + rule, width * density, density_error, rule)
 
     def _errors(
         self,
@@ -156,7 +166,26 @@ class Hyperbola:
         size = self.exponent.size(radius, self._width**2 * squares / total) + radius * abs(x) + 2
         # The rest of the path is taken to fall as its last nodes do, and to be twice as large.
         rest = 2 * last * before / (before - last) if last else 0.0
-        return ROUNDING * size * total + self.exponent.cut * outer, walls + rest
+        return ROUNDING * size * total + self.exponent.cut * outer, self._wall_factor * walls + rest
+
+
+def tail_excess(factors: Factors, x: float) -> float | None:
+    """How far the left wall of `TAIL_SECTOR` can rise above its crossing; None if too far.
+
+    At a distance ξ further left, the logarithm of L has grown by at most a concave function of ξ.
+    So if e^(zx) outweighs that at one ξ, it does beyond, and its value there bounds it before.
+    """
+    if factors.gammas or factors.jumps is not None or factors.variance:
+        return None
+    # The wall must fall off within a few widths, and only a singularity keeps those narrow.
+    if not (-factors.left * x > 1 and factors.right > -2 * factors.left):
+        return None
+    distance = _TAIL_RISE / (_TAIL_SHARE * x)
+    growths = WIDE_STEEPNESS * distance / (factors.rates + _APPROACH * factors.left)
+    if factors.right < math.inf:
+        np.maximum(growths, 0, out=growths)
+    excess = float(factors.shapes.dot(np.minimum(growths, WIDE_PEAK)))
+    return excess + WIDE_PEAK if excess < _TAIL_RISE else None  # 1/s is one more factor.
 
 
 class Pole(NamedTuple):

@@ -12,13 +12,15 @@ from gmpy2 import mpq
 from ..anatomy.chi_square import Terms
 from ..numeric.convert import ball, midpoint
 from ..numeric.curve import Tails
+from ..numeric.lists import ExactList
 from ..numeric.precision import ample, unknown, working
 from ..transforms.product import Product
 from ..transforms.transform import Transform
 from ..transforms.values import ProductValues, guard_bits
+from .estimate import UNIT, Estimate
 from .exponent import ROUNDING, Exponent, Points
 from .factors import Factors, Saddle
-from .hyperbola import LEFT_SECTOR, Hyperbola, Sector
+from .hyperbola import LEFT_SECTOR, TAIL_SECTOR, Hyperbola, Sector, tail_excess
 
 #: Rates and arguments beyond 10^±100 are left to Arb, since their squares and cubes occur.
 _LARGEST = 1e100
@@ -30,6 +32,8 @@ _WIDE_SECTOR = (-math.pi / 3, math.pi / 3)
 _REUSE = 2.5
 #: An error estimate is of first order, and is not trusted beyond this.
 _LINEAR = 1e-6
+#: With a lower exponent, a tail or its error could underflow.
+_LEAST_EXPONENT = -400
 _ONE = Points(np.ones(1, complex))
 _LONG_ROUNDING = 4 * float(np.finfo(np.longdouble).eps)
 
@@ -40,7 +44,10 @@ class _Laid(NamedTuple):
     path: Hyperbola
     x: float
     variance: float
-    log_transform: arb
+    log_transform: Estimate | arb
+
+    def is_near(self, x: float) -> bool:
+        return (x - self.x) ** 2 < _REUSE**2 * self.variance
 
 
 class DoubleInversion:
@@ -62,13 +69,12 @@ class DoubleInversion:
         if factors is None or not (1 / _LARGEST < abs(point) < _LARGEST or x.is_zero()):
             return
         kept = self._kept
-        near = kept and (point - kept.x) ** 2 < _REUSE**2 * kept.variance
-        if kept and near:
+        if kept and kept.is_near(point):
             with np.errstate(all="ignore"):
                 tails = _tails(kept, x, point)
             if tails:
                 yield tails
-        for exact in (False, True):
+        for exact in (True,) if kept and kept.x == point else (False, True):
             try:
                 with np.errstate(all="ignore"):
                     self._kept = kept = self._lay(factors, point, bits, exact)
@@ -78,6 +84,19 @@ class DoubleInversion:
             if not tails:
                 return
             yield tails
+
+    def plain(self, x: Estimate, upper: bool, bits: int) -> Estimate | None:
+        """One tail at the first attempt, without a ball; None outside the range of doubles."""
+        point, kept = x.value, self._kept
+        if self.factors is None or not 1 / _LARGEST < abs(point) < _LARGEST:
+            return None
+        try:
+            with np.errstate(all="ignore"):
+                if not (kept and kept.is_near(point)):
+                    self._kept = kept = self._lay(self.factors, point, bits, False)
+                return _plain_tail(kept, x, upper) if kept else None
+        except (ArithmeticError, ValueError):
+            return None
 
     def start(self) -> tuple[float, float]:
         """The mean and the standard deviation."""
@@ -92,19 +111,22 @@ class DoubleInversion:
         s = saddle.s
         product = _product(self._source) if exact else None
         tilted = Factors.of(product, factors.variance, s) if product else factors.tilted(s)
-        if factors.right == math.inf and not factors.variance:
+        if not self._ratio and (excess := tail_excess(tilted, x)):
+            path = Hyperbola(tilted, saddle, x, bits, TAIL_SECTOR, excess=excess)
+        elif factors.right == math.inf and not factors.variance:
             path = Hyperbola(tilted, saddle, x, bits)
         elif not (found := self._probed(tilted, saddle, x, bits)):
             return None
         else:
             path = found
+        height: Estimate | arb
         if product:
             height = _log_transform(product, self._variance, s, bits)
         else:
             height = _rough_log_transform(factors, path)
-            if isinstance(self._source, Terms) and height.rad() > 2.0 ** -(bits + 2):
+            if isinstance(self._source, Terms) and height.error > 2.0 ** -(bits + 2):
                 height = _long_log_transform(self._source, factors, path, saddle)
-            if not height.rad() < _LINEAR:
+            if not (height.rad() if isinstance(height, arb) else height.error) < _LINEAR:
                 height = unknown()
         return _Laid(path, x, saddle.variance, height)
 
@@ -157,13 +179,21 @@ def _rounded(source: Product | Terms, variance: mpq | int) -> Factors | None:
     weights = source.weights
     if weights.smallest < 1 / _LARGEST or max(weights.highest, -weights.lowest) > _LARGEST:
         return None
-    rates, shapes = 0.5 / np.array(weights.doubles), 0.5 * np.array(source.df.doubles)
-    jumps = 0.5 * np.array(source.noncentrality.doubles) if source.noncentrality else None
+    rates, shapes = 0.5 / np.fromiter(weights.doubles, float), _halves(source.df)
+    jumps = _halves(source.noncentrality) if source.noncentrality.items else None
     right = -0.5 / weights.lowest if weights.lowest < 0 else math.inf
     return Factors(rates, shapes, jumps, -0.5 / weights.highest, right, variance=float(variance))
 
 
-def _rough_log_transform(factors: Factors, path: Hyperbola) -> arb:
+def _halves(numbers: ExactList) -> np.ndarray:
+    if not numbers.is_constant:
+        return 0.5 * np.fromiter(numbers.doubles, float)
+    halves = np.empty(len(numbers.items))
+    halves.fill(numbers.lowest / 2)
+    return halves
+
+
+def _rough_log_transform(factors: Factors, path: Hyperbola) -> Estimate:
     """log L(s₀). Its error includes that of the rounded rates, which grows near a singularity."""
     s = path.s
     if not factors.gammas:
@@ -171,7 +201,7 @@ def _rough_log_transform(factors: Factors, path: Hyperbola) -> arb:
         terms = factors.shapes * np.log1p(ratios)
         if factors.jumps is not None:
             terms += factors.jumps * ratios / (1 + ratios)
-        total, normal = float(terms.sum()), factors.variance * s * s / 2
+        total, normal = float(np.add.reduce(terms)), factors.variance * s * s / 2
         size = abs(total) if factors.right == math.inf else float(abs(terms).sum())
         value, size = normal - total, normal + size
     elif s <= 0:  # From the lower of 0 and s₀ to the higher, no logarithm nears its pole.
@@ -179,7 +209,7 @@ def _rough_log_transform(factors: Factors, path: Hyperbola) -> arb:
     else:
         exponent = Exponent(factors)
         value, size = exponent(_ONE, s).item().real, exponent.size(s, s * s)
-    return arb(value, ROUNDING * (size + abs(s) * path.exponent.slope))
+    return Estimate(value, ROUNDING * (size + abs(s) * path.exponent.slope))
 
 
 def _long_log_transform(terms: Terms, factors: Factors, path: Hyperbola, saddle: Saddle) -> arb:
@@ -211,10 +241,31 @@ def _tails(laid: _Laid, x: arb, point: float) -> Tails | None:
     found = path.at(point)
     if not found or not math.isfinite(found.tail_error):
         return None
-    scale = (x * path.s + laid.log_transform).exp()
+    height = laid.log_transform
+    scale = (x * path.s + (arb(*height) if isinstance(height, Estimate) else height)).exp()
     near = arb(*path.pole) + scale * arb(
         found.tail if path.s > 0 else -found.tail, found.tail_error
     )
     known = math.isfinite(found.density_error)
     density = scale * arb(found.density, found.density_error) if known else unknown()
     return Tails(near, 1 - near, density) if path.s > 0 else Tails(1 - near, near, density)
+
+
+def _plain_tail(laid: _Laid, x: Estimate, upper: bool) -> Estimate | None:
+    """The same in doubles. The error of x acts through the density."""
+    path, height = laid.path, laid.log_transform
+    if not isinstance(height, Estimate):
+        return None
+    tilt = x.value * path.s
+    if not (exponent := tilt + height.value) > _LEAST_EXPONENT:
+        return None
+    if not (found := path.at(x.value)):
+        return None
+    scale, (share, error) = math.exp(exponent), path.pole
+    tail = share + scale * (found.tail if path.s > 0 else -found.tail)
+    scale_error = height.error + UNIT * (abs(tilt) + abs(exponent) + 3)
+    slope = abs(found.density) + found.density_error
+    error += scale * (found.tail_error + abs(found.tail) * scale_error + slope * x.error)
+    if upper == (path.s > 0):
+        tail, error = 1 - tail, error + UNIT * abs(tail)
+    return Estimate(tail, error + UNIT * abs(tail))

@@ -243,14 +243,13 @@ def read_declared(holder: Any) -> None:
         if not lazy:
             object.__setattr__(holder, name, parameter.read(value, name))
             continue
-        lone = parameter.shared and type(value) is not list and not is_list(value)
-        numbers = (
-            ExactList([lazy.read(value, name)])
-            if lone
-            else lazy.read_all(_items(value, name), name)
-        )
-        if parameter.shared and len(numbers.items) == 1:
-            numbers = ExactList(numbers.items, length)
+        if parameter.shared and type(value) is not list and not is_list(value):
+            number = lazy.read(value, name)
+            numbers = ExactList([value if type(value) is int else number], length)
+        else:
+            numbers = lazy.read_all(_items(value, name), name)
+            if parameter.shared and len(numbers.items) == 1:
+                numbers = ExactList(numbers.items, length)
         length = len(numbers.items)
         store_list(holder, name, numbers)
 

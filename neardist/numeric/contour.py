@@ -30,6 +30,9 @@ _APPROACH = 0.875
 _LEFT_SECTOR = (0.0, math.pi / 4)
 #: In a tail of a Gamma sum the left wall may lie this close to the real axis; see `WideWall`.
 WIDE_GAP = math.pi / 16
+#: On it, 1/|1 + z| is at most e^WIDE_PEAK, and at most e^(−WIDE_STEEPNESS · Re z).
+WIDE_PEAK = -math.log(math.sin(WIDE_GAP))
+WIDE_STEEPNESS = 1.77
 #: That wall may rise by this share of the digits wanted. It must fall off, so w times the walls'
 #: distance must not be small.
 _WIDE_RISE = 0.25

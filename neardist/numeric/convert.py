@@ -97,6 +97,8 @@ def whole(value: Number, name: str, minimum: int, maximum: int) -> int:
 
 def is_list(value: object) -> bool:
     """Whether a user's value is an ordered collection rather than one number."""
+    if type(value) in (int, float):
+        return False
     return (
         isinstance(value, Iterable)
         and not isinstance(value, str | bytes | Mapping | Set)

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from ..laws.parameters import MAX_VARIABLES, Rational, Rationals, at_least, count, real_or_complex
 from ..laws.real import RealLaw
 from ..laws.registry import register
-from ..transforms.product import HALF, Beta, GammaFactor, Product, totals
+from ..transforms.product import HALF, Beta, Product, totals
 from .field import UNIT_SHAPE
 
 #: The limit on p times the number of groups, which is the number of Gamma functions to cancel.
@@ -57,12 +57,9 @@ def check_groups(p: Rational, sizes: Rationals) -> None:
 def pooling_product(weights: list[int], shifts: range, g: mpq = HALF) -> Product:
     """The product over j of ∏ Γ(g(ν_i − j) + ν_i s) / Γ(g(ν − j) + ν s), where ν = Σ ν_i."""
     powers = totals([*((nu, 1) for nu in weights), (sum(weights), -1)])
+    groups = [(nu, mpq(nu), int(power)) for nu, power in powers.items()]
     return Product.of(
-        gammas=[
-            GammaFactor(g * (nu - j), mpq(nu), int(power))
-            for nu, power in powers.items()
-            for j in shifts
-        ]
+        gammas=[(g * (nu - j), scale, power) for nu, scale, power in groups for j in shifts]
     )
 
 

@@ -117,4 +117,5 @@ def under_alternative(law: Wilks, roots: Sequence[mpq]) -> Noncentral:
 
 
 def wilks_factors(p: int, df_hypothesis: int, df_error: int, g: mpq) -> list[Beta]:
-    return [Beta(g * (df_error - i), g * df_hypothesis) for i in range(p)]
+    b = g * df_hypothesis
+    return [Beta(g * (df_error - i), b) for i in range(p)]

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
@@ -17,7 +17,8 @@ _LONGEST_RUN = 64
 _LONGEST_EXPANSION = 10_000
 
 HALF = mpq(1, 2)
-_ZERO = mpq(0)
+#: A whole number as a fraction, which takes longer to make than to look up.
+_whole = lru_cache(maxsize=256)(mpq)
 
 Pair = TypeVar("Pair")
 
@@ -251,7 +252,7 @@ def _merged(kind: Callable[[mpq, mpq], Pair], pairs: Iterable[tuple[mpq, mpq]]) 
         if merged and merged[-1][0] == rate:
             size += merged.pop()[1]
         merged.append((rate, size))
-    return tuple([kind(rate, _ZERO + size) for rate, size in merged if size])
+    return tuple([kind(rate, _whole(n) if type(n) is int else n) for rate, n in merged if n])
 
 
 def gauss_identity(start: mpq, count: int) -> list[GammaFactor]:

@@ -2,21 +2,18 @@
 
 Let the wall cross the real axis at V, and keep the angle θ from the negative axis. At a point that
 lies ξ further left, a power with a positive rate has grown by at most (1/sin θ)^shape, and also by
-at most exp(c · ξ · shape / (rate + V)). The first bound serves the nearest factors. For the others,
-e^(sw) falls faster than the second grows. A power with a negative rate only falls.
+at most exp(steepness · ξ · shape / (rate + V)). The first bound serves the nearest factors. For the
+others, e^(sw) falls faster than the second grows. A power with a negative rate only falls.
 """
 
-import math
 from bisect import bisect_left
 
 from flint import arb
 
-from ...numeric.contour import WIDE_GAP, WideWall
+from ...numeric.contour import WIDE_PEAK, WIDE_STEEPNESS, WideWall
 from ...numeric.convert import ball
 from ..product import Product
 
-#: That c: the largest value of −log((1 − x)² + (x tan θ)²) / 2x, rounded up.
-STEEPNESS = 1.77
 #: The far factors may undo this share of the fall of e^(sw); for a nearby w, the second share.
 _SHARE, _MOST_SHARE = 0.6, 0.75
 #: Factors are bounded in groups, each of which is this share of those before it.
@@ -32,10 +29,10 @@ def wide_wall(product: Product, crossing: arb, w: arb, most: float) -> WideWall 
     while end:
         start = min(end - 1, int(end / (1 + _GROUP)))
         shape = sum(shape for _, shape in powers[start:end])
-        more = far + STEEPNESS * ball(shape) / (ball(powers[start].rate) + crossing)
+        more = far + WIDE_STEEPNESS * ball(shape) / (ball(powers[start].rate) + crossing)
         if not 0 < more < _SHARE * w:
             break
         far, end = more, start
     near = 1 + sum(shape for _, shape in powers[:end])  # The pole of 1/s counts as one more.
-    excess = -math.log(math.sin(WIDE_GAP)) * float(near)
+    excess = WIDE_PEAK * float(near)
     return WideWall(excess, far / _MOST_SHARE) if excess <= most else None
