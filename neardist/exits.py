@@ -1,9 +1,10 @@
-"""How the command ends: its statuses, and a quiet end while the package is still being imported.
+"""The command's process: its statuses, and a quiet end while the package is still being imported.
 
 The package imports this module first, since Python imports all of it before `cli.main` can run. In
 any program but the command it changes nothing.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -35,6 +36,13 @@ def interruptible() -> Iterator[None]:
         pressed = signal.signal(signal.SIGINT, _leave) is _leave
         if pressed and not isinstance(sys.exception(), KeyboardInterrupt):  # A library lost it.
             raise KeyboardInterrupt
+
+
+def begin() -> None:
+    """The imports are done. What they made lives to the end, so the collector can pass it by."""
+    if _IS_THE_COMMAND:
+        gc.freeze()
+        gc.enable()
 
 
 def finish() -> None:
@@ -74,7 +82,9 @@ def _is_the_command() -> bool:
     return program in ("neardist", "neardist.exe", "-mneardist")
 
 
-if _is_the_command():
+_IS_THE_COMMAND = _is_the_command()
+if _IS_THE_COMMAND:
+    gc.disable()  # Until `begin`. It would take a fifth of the time of a quantile.
     sys.excepthook = _uncaught
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _leave)

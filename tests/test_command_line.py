@@ -84,6 +84,16 @@ def test_the_process_loads_nothing_that_it_does_not_need():
     assert output.splitlines() == [f"neardist, version {nd.__version__}", "0.632120558828558", "[]"]
 
 
+@pytest.mark.parametrize("name", ["neardist", "other.py"])
+def test_the_collector_runs_again_and_another_program_keeps_it(name, tmp_path):
+    (tmp_path / name).write_text(
+        "import gc\nfrom neardist.cli import main\nbefore = gc.isenabled()\n"
+        "main(['--version'])\nprint(before, gc.isenabled())"
+    )
+    output = subprocess.check_output([sys.executable, tmp_path / name], text=True)
+    assert output.splitlines()[-1] == f"{name != 'neardist'} True"
+
+
 @pytest.fixture
 def ax():
     return matplotlib.figure.Figure().add_subplot()

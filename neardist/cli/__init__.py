@@ -19,6 +19,7 @@ from ..exits import (
     NO_MEMORY,
     NO_PRECISION,
     WORKERS_LOST,
+    begin,
     finish,
 )
 from ..numeric.precision import PrecisionError
@@ -89,6 +90,7 @@ def neardist() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. Every refusal is one line on standard error."""
+    begin()
     _prepare_output()
     try:
         status = neardist.main(arguments, "neardist", standalone_mode=False) or 0
