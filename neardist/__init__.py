@@ -38,7 +38,7 @@ from .statistics.roy import Roy
 from .statistics.sphericity import Sphericity
 from .statistics.wilks import Wilks
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 #: These modules are imported when one of their names is first used, so that a command starts fast.
 _ON_DEMAND = {

@@ -80,7 +80,7 @@ class Law:
     @overload
     def cdf(self, x: Points, *, dps: int | None = None, method: str = "auto") -> list[mpf]: ...
     def cdf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
-        """P(X ≤ x). For a law on (0, 1), where small values reject, this is the p-value.
+        """P(X ≤ x). Where small values reject, as for Wilks' Λ, this is the p-value.
 
         >>> print(nd.Wilks(4, 2, 147).cdf("0.02343863"))
         1.36500311359201e-112
@@ -92,7 +92,7 @@ class Law:
     @overload
     def sf(self, x: Points, *, dps: int | None = None, method: str = "auto") -> list[mpf]: ...
     def sf(self, x: Number, *, dps: int | None = None, method: str = "auto") -> Any:
-        """P(X > x), computed directly: it is right however small it is."""
+        """P(X > x), right however small it is. Where large values reject, this is the p-value."""
         return evaluate(self.anatomy, "sf", x, dps, method)
 
     @overload
@@ -159,7 +159,7 @@ class Law:
         return precise(lambda bits: self.anatomy.moment(order, bits), target_bits(dps))
 
     def mean(self, *, dps: int | None = None) -> mpf:
-        """E X."""
+        """The mean."""
         return self.moment(1, dps=dps)
 
     def var(self, *, dps: int | None = None) -> mpf:

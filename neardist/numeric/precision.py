@@ -41,7 +41,7 @@ class PrecisionError(ArithmeticError):
 
     >>> try:
     ...     nd.Pillai(10, 10, 10**9).sf("0.0002")
-    ... except PrecisionError as error:
+    ... except nd.PrecisionError as error:
     ...     print(0 < error.upper_bound < mpmath.mpf("1e-43000"))
     True
     """
