@@ -16,6 +16,7 @@ import numpy as np
 from .approximations.choosing import applicable
 from .approximations.fitted import Approximation
 from .approximations.names import labelled
+from .docstrings import described
 from .extras import needs_extra
 from .laws.law import Law
 from .laws.notation import brief
@@ -38,6 +39,7 @@ _W = "W = −log Λ"
 _CUMULATIVE = "cumulative probability"
 
 
+@described(laws="A law, a list of laws, or a mapping from their labels.")
 def plot_pdf(laws: Any, ax: Any = None) -> Any:
     """The densities of some laws. Over a logarithmic axis it is the density of log₁₀ x.
 
@@ -51,6 +53,7 @@ def plot_pdf(laws: Any, ax: Any = None) -> Any:
     return _finish(ax, floor=True)
 
 
+@described(laws="A law, a list of laws, or a mapping from their labels.")
 def plot_cdf(laws: Any, ax: Any = None) -> Any:
     """The distribution functions of some laws."""
     view = _View.of(_labelled(laws, "laws"))
@@ -60,6 +63,13 @@ def plot_cdf(laws: Any, ax: Any = None) -> Any:
     return _finish(ax)
 
 
+@described(
+    law="The law to draw from.",
+    approximations='Laws of the same variable, or names such as ``"mixture:4"``.',
+    size="The number of values.",
+    cumulative="Whether each bar is the share of the values up to its right edge, under the "
+    "c.d.f.s.",
+)
 def plot_simulation(
     law: Law,
     approximations: Any = None,
@@ -71,8 +81,7 @@ def plot_simulation(
 ) -> Any:
     """A histogram of values drawn from a law, under the densities of its approximations.
 
-    By default those are a near-exact law and an asymptotic one; a GIG law stands for itself. With
-    ``cumulative``, each bar is the share of the values up to its right edge, under the c.d.f.s.
+    By default those are a near-exact law and an asymptotic one; a GIG law stands for itself.
 
     >>> plot_simulation(nd.Wilks(2, 2, 9), size=1000, rng=0, cumulative=True).get_ylabel()
     'cumulative probability'
@@ -99,6 +108,10 @@ def plot_simulation(
     return _finish(ax, floor=True)
 
 
+@described(
+    law="The exact law.",
+    approximations='Laws of the same variable, or names such as ``"mixture:4"``.',
+)
 def plot_error(law: Law, approximations: Any = None, ax: Any = None) -> Any:
     """The absolute error of approximations' c.d.f.s, on a logarithmic scale; by default of all."""
     chosen = dict(applicable(_one(law))) if approximations is None else approximations

@@ -1,7 +1,9 @@
 """Parameters, arguments, algebra, special values and bad input."""
 
 import dataclasses
+import inspect
 import math
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -282,6 +284,10 @@ def test_help_describes_every_parameter():
         for field in dataclasses.fields(law):
             assert f":param {field.name}: " in law.__doc__, law
     assert ":param p: The number of variables.\n" in nd.Wilks.__doc__
+    for name in nd.__all__:
+        if inspect.isfunction(function := getattr(nd, name)):
+            listed = re.findall(r"^:param (\w+): ", function.__doc__, re.MULTILINE)
+            assert listed == list(inspect.signature(function).parameters), name
 
 
 def test_a_method_in_the_wrong_place_is_sent_to_the_right_one():

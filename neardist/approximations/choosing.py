@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..docstrings import described
 from ..laws.law import Law
 from ..laws.parameters import SCALE
 from ..numeric.convert import Number, exact, show
@@ -39,6 +40,7 @@ def label(method: str, options: dict[str, Any]) -> str:
     return ", ".join([method, *(f"{name}={value}" for name, value in options.items())])
 
 
+@described(law="The exact law.", delta2="The largest Δ2 to accept.")
 def simplest_near_exact(law: Law, delta2: Number) -> Approximation:
     """The near-exact mixture with the fewest moments whose Δ2 is at most ``delta2``.
 

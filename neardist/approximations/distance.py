@@ -11,6 +11,7 @@ from mpmath.libmp import dps_to_prec
 
 from ..anatomy.ratio import Ratio
 from ..anatomy.transformed import Transformed
+from ..docstrings import described
 from ..laws.law import Law
 from ..laws.real import RealLaw
 from ..laws.unit import UnitLaw
@@ -101,11 +102,16 @@ class Proximity:
         return first_surviving(difference, mpq(1), 200, first.height + second.height) is not None
 
 
+@described(
+    exact="A law.",
+    other="Another law of the same variable.",
+    digits="The significant digits of each measure.",
+)
 def proximity(exact: Law, other: Law, *, digits: int = 6) -> Proximity:
     """How close two laws are, by their characteristic functions φ and φ*.
 
     Laws on (0, 1) are compared in terms of W = −log Λ. The measures ``delta1`` and ``delta2`` are
-    rounded to ``digits`` significant digits, and are infinite where their integral diverges.
+    infinite where their integral diverges.
 
     >>> law = nd.Wilks(3, 5, 4)
     >>> proximity(law, nd.near_exact(law, "m2gnig"), digits=4)

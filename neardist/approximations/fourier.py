@@ -17,6 +17,7 @@ from mpmath.calculus.quadrature import GaussLegendre
 
 from ..anatomy.exponential import neg_log
 from ..anatomy.functions import elementwise
+from ..docstrings import described
 from ..laws.law import Law
 from ..laws.ratio import ExactRatioLaw
 from ..laws.unit import UnitLaw
@@ -32,15 +33,19 @@ _MAX_OCTAVES = 4_000
 _rule = GaussLegendre(private_mpmath)
 
 
+@described(
+    law="A law, or a function. That is called with ``mpf`` values of t > 0, while mpmath's "
+    "precision is raised.",
+    x="The point.",
+    error="Whether to give a pair: the value, and the estimate of its absolute error.",
+)
 def gil_pelaez(
     law: Law | Callable[[Any], Any], x: Number, *, dps: int | None = None, error: bool = False
 ) -> Any:
     """The c.d.f. of a law, or of a characteristic function of your own, by the inversion formula.
 
     The error is **absolute**: about one unit in the last place of 1. So a probability of 1e-20 at
-    30 digits has 10 that are right. With ``error=True`` the result is a pair: the value and the
-    estimate of its absolute error. A function is called with ``mpf`` values of t > 0, while
-    mpmath's precision is raised.
+    30 digits has 10 that are right.
 
     >>> print(gil_pelaez(lambda t: mpmath.exp(-t), 1))  # the Cauchy law
     0.75

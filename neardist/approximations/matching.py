@@ -6,6 +6,7 @@ from typing import Any
 
 from flint import arb, ctx
 
+from ..docstrings import described
 from ..laws.parameters import SCALE, SHAPE, Parameter, Rational, Rationals, one_of
 from ..laws.real import RealLaw, require_positive
 from ..numeric.cancellation import is_infinite
@@ -30,6 +31,12 @@ _MOMENTS = Parameter("", lambda value, name: to_sympy(exact(value, name)), many=
 _SHAPES = Parameter("", lambda value, name: to_sympy(SHAPE.read(value, name)), many=True)
 
 
+@described(
+    target="A law on (0, ∞), or the list E X, E X², …",
+    family="One of the names above.",
+    shapes='For ``"weights"``, the shapes of the Gamma laws.',
+    rate='For ``"weights"``, their rate.',
+)
 def match_moments(
     target: RealLaw | Sequence[Number],
     family: str,
@@ -39,8 +46,7 @@ def match_moments(
 ) -> list[RealApproximation]:
     """Every admissible law of a family whose first moments are those of ``target``.
 
-    ``target`` is a law on (0, ∞), or the list E X, E X², … The families, with the number of
-    moments that they match, and the order of their solutions:
+    The families, with the number of moments that they match, and the order of their solutions:
 
     - ``"gamma"`` (2): one Gamma law.
     - ``"exponential+gamma"`` (3): their sum, by rising rate of the exponential.

@@ -5,6 +5,7 @@ from typing import Any, TypedDict, Unpack, overload
 
 from ..anatomy.noncentral import Noncentral
 from ..anatomy.splitting import decomposition
+from ..docstrings import described
 from ..laws.law import Law
 from ..laws.parameters import SCALE, one_of
 from ..laws.ratio import ExactRatioLaw
@@ -62,6 +63,15 @@ def near_exact(
 def near_exact(
     law: Law, method: str = ..., moments: int = ..., **options: Unpack[_Options]
 ) -> Law: ...
+@described(
+    law="The exact law.",
+    method="One of the names above.",
+    moments='For ``"mixture"``, how many are matched.',
+    terms='For ``"truncation"``, how many are kept.',
+    root='For ``"gnig"``, which solution is taken.',
+    rate='For ``"mixture"``, the rate of its Gamma laws.',
+    shapes='For ``"mixture"``, their shapes.',
+)
 def near_exact(
     law: Law,
     method: str = "mixture",
@@ -131,6 +141,11 @@ def asymptotic(law: UnitLaw, method: str, *, terms: _Terms = None) -> UnitApprox
 def asymptotic(law: RealLaw, method: str, *, terms: _Terms = None) -> RealLaw: ...
 @overload
 def asymptotic(law: Law, method: str, *, terms: _Terms = None) -> Law: ...
+@described(
+    law="The exact law.",
+    method="One of the names above.",
+    terms="For a ratio, how many weights are kept.",
+)
 def asymptotic(law: Law, method: str, *, terms: _Terms = None) -> Law:
     """A classical approximation, as a law of the same variable.
 

@@ -7,6 +7,7 @@ from flint import arb, arb_series, fmpq_series
 from gmpy2 import mpq
 
 from ..anatomy.splitting import parts, split
+from ..docstrings import described
 from ..laws.beta import LogBeta
 from ..laws.law import Law
 from ..laws.naming import law_of
@@ -30,6 +31,7 @@ class Expansion(NamedTuple):
     remainder: mpf
 
 
+@described(law="A Beta product.", terms="The number of components.")
 def gig_series(law: Law, terms: int, *, dps: int | None = None) -> Expansion:
     """W as a convergent mixture of GIG laws, for Wilks with odd p and odd df_hypothesis.
 
@@ -46,6 +48,7 @@ def gig_series(law: Law, terms: int, *, dps: int | None = None) -> Expansion:
     return _expansion(lambda: log_beta_weights(beta, count), products, dps)
 
 
+@described(law="A `LogBeta` law, or a Beta product.", terms="The number of components.")
 def tricomi_erdelyi(law: Law, terms: int, *, dps: int | None = None) -> Expansion:
     """LogBeta(a, b) as a mixture of Gamma(b + k, a) laws (Tricomi and Erdélyi 1951).
 
@@ -76,6 +79,7 @@ def tricomi_erdelyi(law: Law, terms: int, *, dps: int | None = None) -> Expansio
     return _expansion(weights, products, dps)
 
 
+@described(law="A sum of Gamma variables.", terms="The number of components.")
 def moschopoulos(law: RealLaw, terms: int, *, dps: int | None = None) -> Expansion:
     """A Gamma sum as a mixture of Gamma(r + k, λ) laws, with λ its largest rate.
 

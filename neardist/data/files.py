@@ -7,6 +7,8 @@ from itertools import chain
 
 import numpy as np
 
+from ..docstrings import described
+from ..files.arguments import READING
 from ..files.latex import is_latex
 from ..files.matrices import matrix_sheet
 from ..files.numerals import Numerals, is_number
@@ -33,6 +35,12 @@ _SAMPLED_CELLS = 100_000
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 
 
+@described(
+    READING,
+    file="A path, or an open file.",
+    covariance="Whether it holds a covariance matrix, for a test with ``n``.",
+    summary_rows='What becomes of rows that may be totals: ``"keep"`` or ``"drop"``.',
+)
 def read_data(
     file: Source,
     *,
@@ -47,8 +55,7 @@ def read_data(
 ) -> Table:
     """Read a file as ``neardist test`` does, into a table that every test takes.
 
-    ``covariance=True`` reads a covariance matrix, for a test with ``n``. The other keywords settle
-    what a file leaves open, as the flags of the same names do.
+    Most keywords are needed only where a file has two readings.
 
     >>> import io
     >>> text = "id,soil,mass\\n1,clay,2.5\\n2,clay,3.1\\n3,sand,4.0\\n,Total,9.6\\n"

@@ -15,9 +15,11 @@ from ..data.account import listed
 from ..data.containers import Data
 from ..data.pairs import read_pair
 from ..data.selection import Names
+from ..docstrings import described
 from ..numeric.convert import from_fmpq, is_list, to_mpmath
 from ..numeric.precision import precise, refine, target_bits, working
 from ..numeric.types import mpf
+from .arguments import ARGUMENTS
 from .criteria import LinearResult, wilks_test
 from .exports import Row
 from .pencil import Pencil, exact_matrix
@@ -120,6 +122,12 @@ class CanonicalCorrelations(Results[RootResult]):
             return [[to_mpmath(value, target) for value in values[k::size]] for k in range(size)]
 
 
+@described(
+    ARGUMENTS,
+    y="The second set: a table with the same rows, or names of columns of x.",
+    columns="The first set; by default all other columns of numbers.",
+    n="The number of observations, if x is a covariance or correlation matrix of both sets.",
+)
 def canonical_correlation_test(
     x: Data,
     y: Data | Names,
@@ -130,9 +138,6 @@ def canonical_correlation_test(
     dps: int | None = None,
 ) -> CanonicalCorrelations:
     """The canonical correlations of two sets of variables, and a test for each.
-
-    ``y`` is a second table with the same rows, or names columns of x; ``columns`` chooses the
-    first set. With ``n``, x is a covariance or correlation matrix of both sets.
 
     The test of root 1 is the exact test of independence. For the root after k others, the law
     Wilks(p − k, q − k, n − 1 − q) gives a conservative p-value.

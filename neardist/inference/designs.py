@@ -46,9 +46,10 @@ class Statistic(NamedTuple):
 class BalancedDesign:
     """A balanced design in which every factor is random.
 
-    Each of ``groups`` lists factors from the outermost to the innermost, as a mapping from name to
-    number of levels, or as the numbers alone (the factors are then A, B, C, …). Levels of a nested
-    factor are counted within one level of its parent. The groups are crossed.
+    :param groups: Groups of factors, which are crossed. Each lists its factors from the outermost
+        to the innermost, as a mapping from name to number of levels, or as the numbers alone (the
+        factors are then A, B, C, …). Levels are counted within one level of their parent.
+    :param replicates: The number of observations in each cell.
 
     >>> design = BalancedDesign([{"site": 3}, {"origin": 2, "clone": 3}], replicates=4)
     >>> [[term.name for term in side] for side in design.statistic("origin")]

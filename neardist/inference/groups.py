@@ -10,17 +10,20 @@ from gmpy2 import mpq
 
 from ..data.containers import Data
 from ..data.selection import Groups, Names
+from ..docstrings import described
 from ..numeric.convert import show
 from ..statistics.box_m import BoxM
 from ..statistics.equal_populations import EqualPopulations
 from ..statistics.multisample_sphericity import MultisampleSphericity
 from ..statistics.wilks import Wilks
+from .arguments import OF_GROUPS
 from .likelihood import likelihood_ratio_test, ratio
 from .results import Result
 from .samples import read_sample
 from .scatter import diagonal
 
 
+@described(OF_GROUPS)
 def equal_covariances_test(
     x: Data,
     groups: Groups = None,
@@ -31,8 +34,6 @@ def equal_covariances_test(
     dps: int | None = None,
 ) -> Result:
     """Box's M test of equal covariance matrices; Bartlett's test if there is one variable.
-
-    In place of data and groups, ``x`` may be a list of covariance matrices and ``n`` their sizes.
 
     >>> result = equal_covariances_test([1, 2, 4, 10, 30, 70], list("aaabbb"))
     >>> result.law, round(float(result.pvalue), 4)
@@ -47,6 +48,7 @@ def equal_covariances_test(
     return likelihood_ratio_test(hypothesis, sample, determinants, law, "chi2", dps)
 
 
+@described(OF_GROUPS)
 def multisample_sphericity_test(
     x: Data,
     groups: Groups = None,
@@ -57,8 +59,6 @@ def multisample_sphericity_test(
     dps: int | None = None,
 ) -> Result:
     """Test whether every group's covariance matrix is the same multiple of the identity.
-
-    In place of data and groups, ``x`` may be a list of covariance matrices and ``n`` their sizes.
 
     >>> result = multisample_sphericity_test([[[2], [1, 3]], [[4], [0, 1]]], n=[10, 15])
     >>> result.law, round(float(result.pvalue), 4)
@@ -77,6 +77,7 @@ def multisample_sphericity_test(
     return likelihood_ratio_test(hypothesis, sample, determinants, law, "chi2", dps)
 
 
+@described(OF_GROUPS)
 def equal_populations_test(
     x: Data,
     groups: Groups,
@@ -97,6 +98,9 @@ def equal_populations_test(
     return likelihood_ratio_test(hypothesis, sample, determinants, law, "chi2", dps)
 
 
+@described(
+    OF_GROUPS, larger="The label of a group. Two covariance matrices have the labels 1 and 2."
+)
 def larger_covariance_test(
     x: Data,
     groups: Groups = None,
@@ -109,9 +113,9 @@ def larger_covariance_test(
 ) -> Result:
     """Pillai and Gupta's one-sided test of two covariance matrices.
 
-    The alternative is that the group with the label ``larger`` varies at least as much as the
-    other in every direction. Λ = det S₂ / det(S₁ + S₂), where S₁ is that group's matrix of sums of
-    squares and products. Two covariance matrices, given with ``n``, have the labels 1 and 2.
+    The alternative is that the group with the label ``larger`` varies at least as much as the other
+    in every direction. Λ = det S₂ / det(S₁ + S₂), where S₁ is that group's matrix of sums of
+    squares and products.
     """
     sample = read_sample(x, groups, columns, n, drop_missing, allow_complex=True)
     labels = [group.label for group in sample.groups]

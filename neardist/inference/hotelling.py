@@ -11,9 +11,11 @@ from ..data.hypotheses import Weights, level_ranks, read_values, stated
 from ..data.imaginary import PARTS
 from ..data.pairs import both, matched, names_or_table, read_pair
 from ..data.selection import Groups, Names, select
+from ..docstrings import described
 from ..numeric.convert import show
 from ..numeric.precision import precise, target_bits, working
 from ..statistics.hotelling_lawley import HotellingLawley
+from .arguments import ARGUMENTS
 from .criteria import LinearResult, LinearTests
 from .pencil import Pencil, exact_matrix
 from .rank import Variable, require_full_rank
@@ -29,6 +31,13 @@ class _Problem(NamedTuple):
     responses: Responses
 
 
+@described(
+    ARGUMENTS,
+    y="A second table, or names of other columns of x.",
+    mean="The mean of x under the hypothesis, or that less the mean of y; zero by default. It "
+    "lists a number for each variable, or gives them by name.",
+    paired="Whether the rows of y go with those of x.",
+)
 def hotelling_test(
     x: Data,
     y: Data | Names = None,
@@ -42,10 +51,8 @@ def hotelling_test(
 ) -> LinearResult:
     """Hotelling's T² test of the means of one sample, of pairs, or of two samples.
 
-    ``mean`` is the mean of x under the hypothesis, or the mean of x less that of y; zero by
-    default. It lists a number for each variable, or gives them by name. ``y`` is a second table, or
-    names other columns of x; if ``paired``, its rows go with those of x. Two samples may also be
-    the two ``groups`` of x. They are assumed to have the same covariance matrix.
+    Two samples are x and y, or the two groups of x. They are assumed to have the same covariance
+    matrix.
 
     >>> x = [[6, 9], [10, 6], [8, 3]]
     >>> result = hotelling_test(x, mean=[9, 5])

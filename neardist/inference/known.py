@@ -9,10 +9,12 @@ from ..data.containers import Data
 from ..data.covariances import read_covariance
 from ..data.hypotheses import Weights, read_values, stated
 from ..data.selection import Names
+from ..docstrings import described
 from ..files.headers import folded
 from ..numeric.convert import Number, is_list, show
 from ..numeric.precision import working
 from ..statistics.known_covariance import KnownCovariance
+from .arguments import ARGUMENTS
 from .likelihood import likelihood_ratio_test, neg_log, ratio
 from .pencil import exact_matrix, unit_scale
 from .rank import Variable, require_full_rank
@@ -21,6 +23,13 @@ from .samples import Sample, read_sample
 from .scatter import submatrix
 
 
+@described(
+    ARGUMENTS,
+    covariance="A matrix or one triangle of it; for one variable, it may be the variance. If "
+    "it and x both have names, they are matched by those.",
+    mean="A number for each variable, in order or by name.",
+    n="The number of observations, if x is their covariance matrix with the divisor n − 1.",
+)
 def known_covariance_test(
     x: Data,
     covariance: Data | Number,
@@ -32,10 +41,6 @@ def known_covariance_test(
     dps: int | None = None,
 ) -> Result:
     """Test whether the covariance matrix is a given one; with ``mean``, the mean too.
-
-    ``covariance`` is a matrix or one triangle of it; for one variable, it may be the variance. If
-    it and x both have names, they are matched by those. ``mean`` lists a number for each variable,
-    or gives them by name. With ``n``, x is the sample's covariance matrix, with the divisor n − 1.
 
     >>> x = [[1, 2], [2, 1], [3, 5], [4, 3], [5, 7], [6, 5]]
     >>> result = known_covariance_test(x, [[1, 0], [0, 4]])

@@ -9,7 +9,9 @@ from ..data.formulas import Model, read_model
 from ..data.hypotheses import Weights
 from ..data.pairs import read_regression
 from ..data.selection import Groups, Names, select
+from ..docstrings import described
 from ..numeric.convert import show
+from .arguments import ARGUMENTS
 from .criteria import LinearResult, LinearTests, Statistic, attempted, read_statistic
 from .general import general_hypothesis
 from .linear_model import LinearModel
@@ -76,6 +78,18 @@ def manova_test(y: Data, groups: Groups = None, *, term: Term | None = None,
                 hypothesis: Weights | None = None, rhs: Weights | None = None,
                 statistic: str = "wilks", **options: Unpack[_Model]) -> Outcome: ...
 # fmt: on
+@described(
+    ARGUMENTS,
+    y="The data, with a row for each observation: an array, a frame or a mapping of columns.",
+    formula='Such as ``"y1 + y2 ~ a * b + x"``. Columns of labels are factors, and C(name) '
+    "makes one of a column of numbers.",
+    term="The one term to test, or a list of terms to test jointly.",
+    predictors="A matrix or a frame, whose columns are the terms.",
+    intercept="Whether one is added to the predictors.",
+    hypothesis="Rows that weight the groups' means, or the model's coefficients.",
+    contrasts="Rows that weight the responses; or True for their differences.",
+    rhs="What those weighted sums equal; zero by default.",
+)
 def manova_test(
     y: Data,
     groups: Groups = None,
@@ -95,17 +109,9 @@ def manova_test(
 ) -> Outcome:
     """Test whether the means of several variables differ between groups, or follow a model.
 
-    ``groups`` is a label for each row, or the name of a column of ``y``. A ``formula`` such as
-    ``"y1 + y2 ~ a * b + x"`` tests each term, or just ``term``, which may list several to test
-    jointly. Columns of labels are factors, and C(name) makes one of a column of numbers. Or
-    ``predictors`` is a matrix whose columns are the terms, beside an ``intercept``.
+    Give ``groups``, a ``formula`` or ``predictors``. A model has a result for each of its terms.
 
-    ``statistic`` is "wilks", "pillai", "hotelling-lawley", "roy" or "all". The sums of squares are
-    of type II: each term is adjusted for all that do not contain it. ``ss_type=1`` adjusts it for
-    the earlier terms, and ``ss_type=3`` for all. None depends on a coding of the factors.
-
-    ``hypothesis``, ``contrasts`` and ``rhs`` are the L, M′ and C of L B M = C. A row of L weights
-    the groups' means or the model's coefficients, and a row of ``contrasts`` the responses.
+    ``hypothesis``, ``contrasts`` and ``rhs`` are the L, M′ and C of L B M = C.
 
     >>> y = [[1, 1], [2, 3], [3, 2], [3, 1], [1, 2], [2, 3]]
     >>> result = manova_test(y, list("aaabbb"))

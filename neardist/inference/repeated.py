@@ -13,7 +13,9 @@ from flint import fmpq_mat
 from ..data.containers import Data
 from ..data.selection import Names
 from ..data.subjects import Within, read_measures
+from ..docstrings import described
 from ..numeric.convert import show
+from .arguments import ARGUMENTS
 from .criteria import LinearResult, LinearTests, Statistic, attempted, read_statistic
 from .exports import Row, aligned
 from .linear_model import LinearModel
@@ -102,6 +104,16 @@ def repeated_measures_test(data: Data, formula: str, within: Within, *,
                            statistic: str, **options: Unpack[_Options]
                            ) -> RepeatedMeasures[LinearResult | Results[LinearResult]]: ...
 # fmt: on
+@described(
+    ARGUMENTS,
+    data="A frame or a mapping of columns: wide, with a row for each subject, or long.",
+    formula="Its right side has what differs between subjects, or is 1. Its left side lists "
+    "the responses, and in wide data may be empty. Long data have one response.",
+    within="In wide data, each factor's number of levels; the last factor varies fastest "
+    "across the responses. In long data, the factors' columns.",
+    subject="In long data, the column or columns that say who was measured.",
+    columns="The responses, if the formula lists none; by default all other columns of numbers.",
+)
 def repeated_measures_test(
     data: Data,
     formula: str,
@@ -115,12 +127,6 @@ def repeated_measures_test(
     dps: int | None = None,
 ) -> RepeatedMeasures[LinearResult | Results[LinearResult]]:
     """Test each term of a design in which every subject is measured several times.
-
-    The right side of ``formula`` has what differs between subjects, or is 1. In wide data, its left
-    side lists the responses; if it is empty, they are ``columns``, or all other columns of numbers.
-    ``within`` has each factor's number of levels, and the last factor varies fastest across the
-    responses. In long data there is one response, and ``within`` and ``subject`` name columns.
-    ``statistic`` and ``ss_type`` are as in `manova_test`.
 
     >>> wide = {"t1": [3, 1, 4, 1, 5], "t2": [9, 2, 6, 5, 3], "t3": [5, 8, 9, 7, 9]}
     >>> result = repeated_measures_test(wide, "t1 + t2 + t3 ~ 1", within={"time": 3})

@@ -18,6 +18,7 @@ from ..data.hypotheses import Weights
 from ..data.imaginary import PARTS
 from ..data.selection import Groups, Names
 from ..data.table import shown_name
+from ..docstrings import described
 from ..laws.parameters import MAX_VARIABLES, one_of
 from ..numeric.convert import ball, exact, is_list, show, whole
 from ..numeric.precision import precise, target_bits
@@ -26,6 +27,7 @@ from ..statistics.circularity import Circularity
 from ..statistics.equicorrelation import Equicorrelation
 from ..statistics.independence import Independence
 from ..statistics.sphericity import Sphericity
+from .arguments import ARGUMENTS
 from .hermitian import on_parts, squares_of
 from .likelihood import likelihood_ratio_test, neg_log, ratio
 from .rank import require_full_rank
@@ -43,6 +45,7 @@ _CORRELATIONS = (
 )
 
 
+@described(ARGUMENTS)
 def independence_test(
     x: Data,
     sizes: Sequence[Any] | None = None,
@@ -54,8 +57,7 @@ def independence_test(
 ) -> Result:
     """Test whether blocks of variables are independent.
 
-    ``sizes`` lists each block's number of columns, or its columns' names. By default each column
-    is a block.
+    By default each column is a block.
 
     >>> x = [[1, 2, 4], [2, 1, 3], [3, 5, 8], [4, 3, 9], [5, 7, 9], [6, 5, 12]]
     >>> print(independence_test(x, [2, 1]).pvalue)
@@ -72,6 +74,7 @@ def independence_test(
     return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, method, dps)
 
 
+@described(ARGUMENTS)
 def block_equicorrelation_test(
     x: Data,
     sizes: Sequence[Any],
@@ -81,10 +84,7 @@ def block_equicorrelation_test(
     drop_missing: bool = False,
     dps: int | None = None,
 ) -> Result:
-    """Test whether blocks are independent, each with equal variances and equal correlations.
-
-    ``sizes`` lists each block's number of columns, or its columns' names.
-    """
+    """Test whether blocks are independent, each with equal variances and equal correlations."""
     sample, counts, blocks = _read_blocks(x, sizes, columns, n, drop_missing)
     matrix = sample.checked_pooled()
     restricted = _averaged(
@@ -97,6 +97,7 @@ def block_equicorrelation_test(
     return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, "chi2", dps)
 
 
+@described(ARGUMENTS, means='``"free"`` or ``"equal"``.')
 def equicorrelation_test(
     x: Data,
     means: str = "free",
@@ -116,6 +117,10 @@ def equicorrelation_test(
     return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, "chi2", dps)
 
 
+@described(
+    ARGUMENTS,
+    means='``"free"``; or ``"equal"`` or ``"zero"``, if the hypothesis says that of the means.',
+)
 def circularity_test(
     x: Data,
     means: str = "free",
@@ -125,10 +130,7 @@ def circularity_test(
     drop_missing: bool = False,
     dps: int | None = None,
 ) -> Result:
-    """Test whether covariances depend only on how far apart columns are around a circle.
-
-    With ``means`` "equal" or "zero", the hypothesis says that of the means too.
-    """
+    """Test whether covariances depend only on how far apart columns are around a circle."""
     sample, matrix, about = _read_with_means(
         x, one_of(means, "means", list(_MEANS)), columns, n, drop_missing, allow_complex=False
     )
@@ -139,6 +141,12 @@ def circularity_test(
     return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, "chi2", dps)
 
 
+@described(
+    ARGUMENTS,
+    groups="Labels, or the names of their columns. The matrix is then pooled within the groups.",
+    contrasts="True tests the differences between the columns, as repeated measures need. Or a "
+    "matrix with one contrast a row; only their span matters.",
+)
 def sphericity_test(
     x: Data,
     groups: Groups = None,
@@ -150,10 +158,6 @@ def sphericity_test(
     dps: int | None = None,
 ) -> Result:
     """Mauchly's test of whether the covariance matrix is a multiple of the identity.
-
-    ``contrasts=True`` tests that of the differences between the columns, as repeated measures
-    need. It may also be a matrix with one contrast a row; only their span matters. With
-    ``groups``, the matrix is pooled within them.
 
     What psych, JASP and SPSS call Bartlett's test of sphericity is `correlation_test`.
 
@@ -187,6 +191,9 @@ def mauchly_test(
     return likelihood_ratio_test(hypothesis, sample, ratio(matrix, restricted), law, "box", dps)
 
 
+@described(
+    ARGUMENTS, n="The number of observations, if x is their correlation or covariance matrix."
+)
 def correlation_test(
     x: Data,
     *,
@@ -198,8 +205,8 @@ def correlation_test(
     """Bartlett's test of whether the correlation matrix is the identity.
 
     psych, JASP and SPSS call this Bartlett's test of sphericity, and use it before a factor
-    analysis. `sphericity_test` is Mauchly's, whose hypothesis also has equal variances. With ``n``,
-    x is a correlation or covariance matrix. Λ is the determinant of the correlation matrix.
+    analysis. `sphericity_test` is Mauchly's, whose hypothesis also has equal variances. Λ is the
+    determinant of the correlation matrix.
 
     >>> result = correlation_test([[1], [0.3, 1], [0.2, 0.25, 1]], n=50)
     >>> mpmath.nstr(result.pvalue, 2), mpmath.nstr(result.usual.value, 4), result.usual.df

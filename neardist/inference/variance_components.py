@@ -14,9 +14,11 @@ from ..data.containers import Data
 from ..data.factors import Factor
 from ..data.formulas import Model, read_model
 from ..data.numbers import Numbers
+from ..docstrings import described
 from ..laws.ratio import GeneralizedF
 from ..numeric.convert import rounded, show
 from ..numeric.precision import target_bits
+from .arguments import ARGUMENTS
 from .designs import RESIDUAL, BalancedDesign, Term, ratio_law
 from .estimates import VarianceResult, VarianceResults
 
@@ -34,6 +36,11 @@ def variance_components_test(
 def variance_components_test(
     data: Data, formula: str, *, term: str, drop_missing: bool = False, dps: int | None = None
 ) -> VarianceResult: ...
+@described(
+    ARGUMENTS,
+    formula='It crosses factors with ``*`` and nests them with ``/``, as in ``"y ~ a * (b / c)"``.',
+    term="The one term to test; by default each.",
+)
 def variance_components_test(
     data: Data,
     formula: str,
@@ -44,7 +51,6 @@ def variance_components_test(
 ) -> VarianceResult | VarianceResults:
     """Test whether each term's variance is zero, in a balanced design with random factors.
 
-    The formula crosses factors with ``*`` and nests them with ``/``, as in ``"y ~ a * (b / c)"``.
     Where a term's statistic is a ratio of two mean squares, its p-value is exact. Otherwise its law
     has unknown variances as weights. These are estimated under the hypothesis, and the result says
     that it is approximate. Each result has the unbiased ``estimate`` of its term's variance.

@@ -6,6 +6,7 @@ import sympy
 from flint import arb
 from gmpy2 import mpq
 
+from ..docstrings import described
 from ..numeric.convert import ball, show
 from ..numeric.precision import working
 from ..symbolic.reading import MAX_FACTORS, Formula
@@ -19,6 +20,9 @@ _TOLERANCE = 1e-80
 _FLOAT_TOLERANCE = 1e-13
 
 
+@described(
+    expression="A sympy expression, never text.", h="The sympy symbol that stands for the order."
+)
 def from_moments(expression: sympy.Expr, h: sympy.Symbol) -> GammaProduct:
     """The law of Λ on (0, 1) whose E Λ^h is a sympy expression in the symbol ``h``.
 

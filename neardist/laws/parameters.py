@@ -1,18 +1,18 @@
 """Parameters of laws: each is declared once, and that gives its checks and its flag."""
 
 import math
-import textwrap
 from collections.abc import Callable, Sequence, Sized
 from dataclasses import Field, dataclass, field, fields
 from fractions import Fraction
 from functools import lru_cache
-from inspect import cleandoc, getattr_static
+from inspect import getattr_static
 from itertools import compress, islice
 from typing import Any, TypeAlias, TypeVar
 
 import sympy
 from gmpy2 import mpq
 
+from ..docstrings import with_parameters
 from ..numeric.convert import Number, exact, is_list, show, to_sympy, whole
 from ..numeric.lists import ExactList
 
@@ -220,17 +220,13 @@ def documented(cls: type) -> str | None:
     The class need not be a dataclass yet.
     """
     own = {name: value for name, value in vars(cls).items() if isinstance(value, Field)}
-    lines = []
+    meanings = {}
     for name, found in (getattr(cls, "__dataclass_fields__", {}) | own).items():
         if parameter := found.metadata.get("parameter"):
-            lines.append(f":param {name}: {parameter.description()}")
+            meanings[name] = parameter.description()
         elif "help" in found.metadata:
-            lines.append(f":param {name}: {found.metadata['help']}")
-    if not (cls.__doc__ and lines):
-        return cls.__doc__
-    text, prompt, examples = cleandoc(cls.__doc__).partition("\n\n>>>")
-    listed = "\n".join(textwrap.fill(line, 88, subsequent_indent="    ") for line in lines)
-    return f"{text}\n\n{listed}{prompt}{examples}\n"
+            meanings[name] = found.metadata["help"]
+    return with_parameters(cls.__doc__, meanings)
 
 
 def read_declared(holder: Any) -> None:

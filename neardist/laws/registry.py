@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, is_dataclass
 from typing import Any, TypeVar
 
+from ..docstrings import described
 from ..numeric.convert import show
 from .law import Law
 from .makers import constructor, name_of, parameters_of, split_list
@@ -43,12 +44,15 @@ class Entry:
 LAWS: dict[str, Entry] = {}
 
 
+@described(
+    maker="The class or the function.", name="A word; by default the maker's own name, with dashes."
+)
 def register(maker: Maker, name: str | None = None) -> Maker:
     """Give a name to a class of laws, or to a function from parameters to a law.
 
     The name then serves in `tabulate` and `verify`, in a table's column ``law``, and in the
-    commands of ``neardist.cli.main``. By default it is the maker's own, with dashes. A later
-    registration replaces an earlier one, but never a built-in law.
+    commands of ``neardist.cli.main``. A later registration replaces an earlier one, but never a
+    built-in law.
 
     >>> @register
     ... def two_groups(p, n):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
+from ..docstrings import described
 from ..doubles.sampling import sample
 from ..laws.parameters import inner_probability
 from ..numeric.convert import Number, exact, show, whole
@@ -23,7 +24,23 @@ _MAX_DRAWS = 10**9
 _BATCH = 20_000
 _DOUBLE_BITS = 53
 
+#: What the arguments mean that describe a study.
+STUDY = {
+    "means": "The true means, with a row for each group.",
+    "covariance": "The covariance matrix that the groups share.",
+    "sizes": "The common size of the groups, or a list of their sizes.",
+    "alpha": "The level of the test.",
+    "noncentrality": "In place of means and covariance, the eigenvalues of the effect.",
+    "p": "With ``noncentrality``, the number of variables.",
+    "groups": "With ``noncentrality``, the number of groups. The eigenvalues are then those for "
+    "one observation in each.",
+    "df_hypothesis": "In place of ``groups`` and ``sizes``, the hypothesis' degrees of freedom.",
+    "df_error": "With ``df_hypothesis``, those of the error.",
+    "statistic": '``"wilks"``; with one root, any statistic of `manova_test`.',
+}
 
+
+@described(STUDY, complement="Whether to give 1 − power, right however small it is.")
 def manova_power(
     means: Rows = None,
     covariance: Rows = None,
@@ -41,8 +58,7 @@ def manova_power(
 ) -> mpf:
     """The exact power of Wilks' test that some groups have the same means.
 
-    ``means`` has a row for each group. ``sizes`` is their common size, or lists the sizes. With one
-    group the test is Hotelling's, that the mean is zero.
+    With one group the test is Hotelling's, that the mean is zero.
 
     >>> print(manova_power([[0, 0], [1, 0], [0, 1]], [[1, 0.5], [0.5, 1]], sizes=10))
     0.955642287830614
@@ -62,6 +78,7 @@ def manova_power(
     return precise(lambda bits: study.power(level, bits, complement), target)
 
 
+@described(STUDY, power="The probability with which the test is to reject.")
 def manova_sample_size(
     means: Rows = None,
     covariance: Rows = None,
@@ -110,6 +127,7 @@ class SimulatedPower(NamedTuple):
         )
 
 
+@described(STUDY, draws="The number of simulated studies.")
 def simulate_manova_power(
     means: Rows = None,
     covariance: Rows = None,

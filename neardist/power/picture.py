@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from gmpy2 import mpq
 
+from ..docstrings import described
 from ..laws.parameters import inner_probability
 from ..numeric.convert import Number, is_list, show, whole
 from ..numeric.precision import precise, target_bits, working
 from ..numeric.progress import progress
 from ..plot import new_axes
-from .manova import reachable
+from .manova import STUDY, reachable
 from .matrices import Rows
 from .search import least_size
 from .studies import Alternative, Design
@@ -29,6 +30,9 @@ _MAX_POINTS = 1_000
 CURVE_DIGITS = 5
 
 
+@described(
+    STUDY, sizes="The sizes to show.", power="A power, to mark the least size that reaches it."
+)
 def plot_power(
     means: Rows = None,
     covariance: Rows = None,
@@ -43,9 +47,6 @@ def plot_power(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """`manova_power` against the common size of the groups, by default up to a power of 0.99.
-
-    ``sizes`` lists the sizes to show, and ``power`` marks the least one that reaches it. The other
-    arguments are those of `manova_sample_size`.
 
     >>> plot_power([[0, 0], [1, 1]], [[1, 0], [0, 1]], power=0.8).get_xlabel()
     'size of each group'

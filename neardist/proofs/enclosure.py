@@ -10,6 +10,7 @@ from mpmath import libmp
 
 from ..anatomy.base import Point
 from ..anatomy.functions import elementwise
+from ..docstrings import described
 from ..laws.law import Law
 from ..laws.parameters import one_of
 from ..numeric.convert import MAX_EXPONENT, Number, ball, show, to_raw
@@ -27,6 +28,9 @@ _BRACKET_BITS = 2
 def enclose(law: Law, function: str, x: Scalar, *, dps: int | None = None) -> ivmpf: ...
 @overload
 def enclose(law: Law, function: str, x: Points, *, dps: int | None = None) -> list[ivmpf]: ...
+@described(
+    law="An exact law.", function="The name of the function.", x="Its argument, or a list of them."
+)
 def enclose(law: Law, function: str, x: Number, *, dps: int | None = None) -> Any:
     """An ``mpmath.iv.mpf`` interval that provably holds "cdf", "sf", "ppf" or "isf" at x.
 

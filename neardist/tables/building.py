@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ..docstrings import described
 from ..files.writing import (
     as_csv,
     as_html,
@@ -21,6 +22,7 @@ from ..files.writing import (
 from ..laws.registry import entry_of
 from ..numeric.convert import whole
 from ..numeric.digits import MAX_SHOWN_DIGITS, correctly_rounded
+from .arguments import ARGUMENTS
 from .cells import SETTINGS, Cell
 from .grids import Grid
 from .headings import FORMAT, FORMAT_COLUMN
@@ -145,6 +147,9 @@ class Table:
         ]
 
 
+@described(
+    ARGUMENTS, digits="The significant digits of each value.", grid="The values of each name."
+)
 def tabulate(
     law: Any,
     *,
@@ -157,11 +162,10 @@ def tabulate(
 ) -> Table:
     """Values over every combination of some parameters, correctly rounded to ``digits``.
 
-    ``law`` is a name, a class, or any function from parameters to a law. Each keyword is one of its
-    parameters, or ``prob``, ``x``, ``quantity``, ``method`` or a method's option. It takes one
-    value, a list of values, or text such as "3:6" and "0.05,0.01". It may be tied to others, as in
-    ``n="p+1"`` or ``n=lambda p: p + 1``. A cell that fails is listed in ``failures``; the others go
-    on.
+    Each keyword of the grid is a parameter of the law, or ``prob``, ``x``, ``quantity``, ``method``
+    or a method's option. It takes one value, a list of values, or text such as "3:6" and
+    "0.05,0.01". It may be tied to others, as in ``n="p+1"`` or ``n=lambda p: p + 1``. A cell that
+    fails is listed in ``failures``; the others go on.
 
     >>> tabulate("wilks", p=3, df_hypothesis=12, df_error=[3, 4], prob=[0.1, 0.05],
     ...          quantity="correction_factor", digits=4)

@@ -12,6 +12,7 @@ from gmpy2 import mpq
 
 from ..approximations.distance import proximity
 from ..approximations.names import Approximations, labelled
+from ..docstrings import described
 from ..files.writing import (
     as_csv,
     as_html,
@@ -127,6 +128,15 @@ class Comparison:
         return rows
 
 
+@described(
+    law="The exact law.",
+    probability="That of `ppf`. By default it gives the critical value of a 5% test: 0.05 "
+    "where small values reject, and 0.95 otherwise.",
+    approximations="A list, or a mapping from labels, of laws of the same variable and of "
+    'names such as ``"mixture:4"``; ``"all"`` stands for every built-in method '
+    "that applies.",
+    digits="The digits of the quantiles.",
+)
 def compare(
     law: Law,
     probability: Number = None,
@@ -136,11 +146,8 @@ def compare(
 ) -> Comparison:
     """Approximations of a law: the Δ2 of each, its quantile, and its correct digits.
 
-    ``probability`` is that of `ppf`. By default it gives the critical value of a 5% test: 0.05 for
-    a law on (0, 1), and 0.95 otherwise. ``approximations`` is a list, or a mapping from labels, of
-    any laws of the same variable and of names such as "mixture:4"; "all" stands for every built-in
-    method that applies. Where a characteristic function is out of reach, as for `Pillai`, the true
-    level of each critical value stands for Δ2. The result prints as a table.
+    Where a characteristic function is out of reach, as for `Pillai`, the true level of each
+    critical value stands for Δ2. The result prints as a table.
 
     >>> compare(nd.Wilks(4, 3, 10), digits=6)
     Wilks(p=4, df_hypothesis=3, df_error=10): the quantile at 0.05

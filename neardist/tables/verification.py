@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from ..docstrings import described
 from ..files.reading import Options
 from ..files.source import Source
 from ..laws.registry import entry_of
 from ..numeric.convert import Number, whole
 from ..numeric.digits import MAX_SHOWN_DIGITS, placed
+from .arguments import ARGUMENTS
 from .judging import FAILED, Judgement, Tolerance, judge
 from .layouts import Claim, read_claims
 from .published import published_tables
@@ -17,6 +19,15 @@ from .report import Finding, Report, Section
 from .runner import Failure, Runner, Task
 
 
+@described(
+    ARGUMENTS,
+    file="A path, or an open file.",
+    rows="In a wide table, the parameter that runs down it.",
+    columns="In a wide table, the parameter that runs across it.",
+    tolerance='A cell within it is not wrong. 0.0005 is absolute, ``"0.1%"`` relative, and '
+    '``"2ulp"`` in the last place.',
+    constants="The parameters that have no column.",
+)
 def verify(
     file: Source,
     law: Any = None,
@@ -40,12 +51,8 @@ def verify(
 ) -> Report:
     """Recompute each value of a table, and report which are right.
 
-    ``law`` is a name, such as "wilks", a class, or any function from parameters to a law. Each of
-    its parameters, and ``prob``, is a column or a keyword, which may be a tie such as ``n="p+1"``.
-    The values are in the column ``printed``. For a wide table, ``rows`` and ``columns`` name the
-    parameters that run down and across it. ``digits`` is the least number of digits of each right
-    value. With ``prove``, cells of exact laws are decided by enclosures. A cell within
-    ``tolerance`` is not wrong: 0.0005 is absolute, "0.1%" relative, and "2ulp" in its last place.
+    Each parameter of the law, and ``prob``, is a column or a keyword, which may be a tie such as
+    ``n="p+1"``. The values are in the column ``printed``.
 
     >>> import io
     >>> table = io.StringIO("df_error,printed\\n4,0.001220\\n5,0.007368\\n")
@@ -64,6 +71,10 @@ def verify(
     return _judged(sections, digits, prove, Runner(jobs, executor, resume, progress), allowed)
 
 
+@described(
+    ARGUMENTS,
+    names='Tables, such as ``"pillai_gupta_2"``, or whole papers; by default all 29 tables.',
+)
 def verify_published(
     *names: str,
     digits: int | None = None,
@@ -73,7 +84,7 @@ def verify_published(
     resume: str | os.PathLike | bool | None = None,
     progress: bool = True,
 ) -> Report:
-    """The same for tables of the five papers, by table or by paper; all 29 if none is named.
+    """Recompute the tables of the five papers, as `verify` does.
 
     >>> verify_published("circularity_c1").counts
     {'correct': 64, 'last place': 0, 'wrong': 0, 'failed': 0}
