@@ -11,6 +11,7 @@ from .blocks import Terms
 
 #: Powers up to this one are kept. A further power sum then takes one product for each term.
 _STRIDE = 5
+_HALF = arb(0.5)
 
 
 class PowerSums:
@@ -18,8 +19,13 @@ class PowerSums:
 
     def __init__(self, ratios: list[mpz], terms: Terms, bits: int) -> None:
         self._bits, self._powers = bits, [ratios]
-        one = mpz(1) << bits
-        self._terms = [mpz(size * one) for _, size in terms]
+        one, sizes = mpz(1) << bits, [size for _, size in terms]
+        #: The size of every term, if they have the same.
+        self._size = sizes[0] if sizes.count(sizes[0]) == len(sizes) else None
+        if self._size is None:
+            self._terms = [mpz(size * one) for size in sizes]
+        else:
+            self._terms = [mpz(self._size * one)] * len(sizes)
         #: The k-th sum errs by at most k + 1 times this many units.
         self.mass = 2 * (len(terms) + int(sum(map(abs, self._terms)) >> bits) + 1)
         self._sums: list[mpz] = []
@@ -32,7 +38,10 @@ class PowerSums:
                 powers.append(self._times(powers[-1], powers[0]))
             elif done and not step:
                 self._terms = self._times(self._terms, powers[-1])
-            self._sums.append(sum(map(mul, self._terms, powers[step])) >> self._bits)
+            if self._size is not None and done < _STRIDE:
+                self._sums.append(mpz(self._size * sum(powers[step])))
+            else:
+                self._sums.append(sum(map(mul, self._terms, powers[step])) >> self._bits)
         return self._sums[:order]
 
     def _times(self, first: list[mpz], second: list[mpz]) -> list[mpz]:
@@ -46,7 +55,7 @@ class Series:
     def __init__(self, sums: Sequence[mpz | int], mass: int, bits: int, jumps: bool) -> None:
         scaled = (total if jumps else total // k for k, total in enumerate(sums, 1))
         self._polynomial = arb_poly([0, *(arb((int(total), -bits)) for total in scaled)])
-        self._mass = mass
+        self._error = arb(0, 16 * mass)
         self._shorter: dict[int, arb_poly] = {}
 
     def __call__(self, v: Ball, bits: int, gain: float) -> Ball:
@@ -54,6 +63,6 @@ class Series:
         length = (int(bits / gain) | 7) + 2
         if length not in self._shorter:
             self._shorter[length] = self._polynomial.truncate(length)
-        error = arb(0, (16 * self._mass, -bits))
+        error = self._error * _HALF**bits
         value = self._shorter[length](v)
         return value + (acb(error, error) if isinstance(v, acb) else error)
