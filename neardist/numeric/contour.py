@@ -22,8 +22,13 @@ from .precision import PrecisionError, plus_minus, unknown, working
 from .saddle import DIFFERENCE_BITS, Strip, Tilt, saddle_point
 
 #: The walls stand where the integrand has risen by this share of the digits wanted. The number of
-#: nodes is flat around its minimum, at 1 for a normal law and near 1/3 for an exponential one.
+#: nodes is flat around its minimum, at 1 for a normal law and near 3/4 for an exponential one.
+#: Closer walls serve more values of w.
 _RISE = 0.45
+_LONE_RISE = 0.75
+#: A wall that a singularity has stopped errs by nearly all that its crossing suggests. So where the
+#: path turns toward it, it is taken to be this many nats higher.
+_TURN_MARGIN = 2
 #: A wall covers at most this share of the way from the saddle point to a singularity.
 _APPROACH = 0.875
 #: The walls' angles where the integrand is known to peak on the real axis.
@@ -124,7 +129,7 @@ class Contour:
     ) -> None:
         """``anew`` builds the integrand at the current precision, so that small nodes cost less.
 
-        A ``lone`` contour saves nodes by leaving no room for other w.
+        A ``lone`` contour saves nodes by leaving little room for other w.
         """
         self._precision = ctx.prec
         self._guard = ctx.prec - contour_bits(bits) + _TAPER_MARGIN
@@ -138,27 +143,19 @@ class Contour:
             saddle = saddle_point(self._integrand.envelope, integrand.strip, w)
             self._height = saddle.s * w + saddle.log_transform
             self._expect(saddle)
-            left, right = self._wall(saddle, -1), self._wall(saddle, 1)
+            rise = (_LONE_RISE if lone else _RISE) * self._nats
+            left, right = self._wall(saddle, -1, rise), self._wall(saddle, 1, rise)
         self._lowest_w = arb.neg_inf()
         if self._integrand.excess is not None:
             # The bound on the walls holds while the saddle point stays left of the right wall.
             self._lowest_w = (saddle.log_transform - right[1].log()) / (right[0] - saddle.s)
         path, walls = self._wide_path(left, right) or self._choose_path(left, right)
-        # Each wall must be damped by so many nats. The path may move away from the higher one.
-        falls = [self._nats + wall.rise for wall in walls]
-        if not (lone and w > 0 and path.angle > 0 and 0 < falls[0] < falls[1]):
-            falls = [max(falls)] * 2
-        turn = path.half_width * ((falls[1] - falls[0]) / sum(falls))
-        if turn > 0:
-            path.turn(turn)
-        step = (2 * arb.pi() * (path.half_width + turn) / falls[1]).mid()
+        step, gaps = self._balance(path, walls)
         self._stages, last = self._lay_nodes(path, step)
         self._marks = [last]
-        for wall, gap in zip(walls, (path.half_width - turn, path.half_width + turn), strict=True):
+        for wall, gap in zip(walls, gaps, strict=True):
             damping = (-2 * arb.pi() * gap / step).exp()
-            self._marks += [
-                _Mark(s, tail * damping, size * damping) for s, tail, size in wall.marks
-            ]
+            self._marks += [_Mark(s, a * damping, b * damping) for s, a, b in wall.marks]
 
         # The rule's error from the pole of 1/s is known exactly, so the path may pass close to it.
         if path.left < 0 and path.right > 0:
@@ -225,11 +222,10 @@ class Contour:
         self._is_own_density = value is density
         return arb(1) if value is density else abs(density / value)
 
-    def _wall(self, saddle: Tilt, side: int) -> tuple[arb, arb]:
-        """A point on one side of the saddle where the integrand has risen enough, and L there."""
+    def _wall(self, saddle: Tilt, side: int, wanted: float) -> tuple[arb, arb]:
+        """A point on one side of the saddle where the integrand has risen so far, and L there."""
         edge = self._integrand.strip.left if side < 0 else self._integrand.strip.right
         room = arb.pos_inf() if edge is None else (abs(edge - saddle.s) * _APPROACH).mid()
-        wanted = _RISE * self._nats
         gap = (2 * wanted / saddle.variance).sqrt() if saddle.variance > 0 else saddle.distance
         for _ in range(60):
             gap = gap.mid().min(room)
@@ -273,6 +269,19 @@ class Contour:
                     sides = [sides[0] + probed[::2], sides[1] + probed[1::2]]
                 return path, [_Wall(side, max(map(self._log_size, side))) for side in sides]
         raise PrecisionError("found no contour on which the integrand stays small")
+
+    def _balance(self, path: Hyperbola, walls: list[_Wall]) -> tuple[arb, tuple[arb, arb]]:
+        """Turn the path toward a lower left wall. Give the step, and each wall's distance in u."""
+        left, right = (self._nats + wall.rise for wall in walls)
+        if not (self._w > 0 and path.angle > 0 and 0 < left + _TURN_MARGIN < right):
+            step = (2 * arb.pi() * path.half_width / max(left, right)).mid()
+            return step, (path.half_width, path.half_width)
+        total = left + _TURN_MARGIN + right
+        turn = path.half_width * (2 * right / total - 1)
+        path.turn(turn)
+        step = (4 * arb.pi() * path.half_width / total).mid()
+        nearer = path.half_width - turn - _TURN_MARGIN * step / (2 * arb.pi())
+        return step, (nearer, path.half_width + turn)
 
     def _vertex(self, path: Hyperbola, s: arb, value: arb, excess: float) -> _Mark:
         size = value * path.scale * arb(excess).exp()

@@ -59,8 +59,11 @@ APPROXIMATIONS = {
 
 #: A routine is prepared for these many bits more than asked, so that it serves nearby points.
 SPARE_BITS = 16
-#: A long sum's nodes are dear, so it spares only these until a second point is asked for.
+#: These are enough for a single point, and these for the steps of a quantile.
 _LONE_SPARE_BITS = 2
+_NEAR_SPARE_BITS = 8
+#: With this many Gamma functions, a node costs over ten times as much to lay as to use.
+_MANY_GAMMAS = 3
 #: A series is first tried with room for this much more than its likely loss, which
 #: costs almost nothing.
 _FIRST_LOSS = 48
@@ -112,11 +115,11 @@ class Inversion:
         self._series = [s for name in names if (s := _SERIES[name][0](transform.base))]
         if method in _SERIES and not self._series:
             raise self._unsuited()
-        self._lone = True
+        self._searching = False
         self._kept: tuple[Callable[[arb], Tails], int] | None = None
 
     def guess(self, probability: arb, upper: bool) -> arb:
-        self._lone = False
+        self._searching = True
         if not self._transform.terms:
             rough = rough_quantile(self._transform.base, float(probability), upper)
             if rough is not None:
@@ -143,8 +146,12 @@ class Inversion:
     def _by_contour(self, w: arb, bits: int) -> Tails:
         transform = self._transform
         fading = w > 0 and not transform.terms and is_long(transform.base)
-        lone, self._lone = fading and self._lone, False
-        aim = bits + (_LONE_SPARE_BITS if lone else SPARE_BITS)
+        # Where nodes are dear, the first contour does not count on further points. With Gamma
+        # functions that holds only for a quantile, since a short list would pay for a second one.
+        dear = fading or (self._searching and len(transform.base.gammas) >= _MANY_GAMMAS)
+        lone = dear and not self.keeps_nodes
+        spare = _NEAR_SPARE_BITS if self._searching else _LONE_SPARE_BITS
+        aim = bits + (spare if lone else SPARE_BITS)
         diverges = w == 0 and transform.decay <= 1
         with working(contour_bits(aim) + self._guard + magnitude(self._slowest * w)):
             if fading:
