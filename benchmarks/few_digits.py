@@ -1,5 +1,6 @@
 """Twelve digits against compiled code and against Arb, and long chi-square sums."""
 
+import os
 import shutil
 import statistics
 import subprocess
@@ -27,13 +28,27 @@ while (length(line <- readLines(input, 1))) {
 }
 """
 #: R's clock ticks in milliseconds, so each side is timed on a batch of about this many seconds.
-_BATCH = 0.06
-_ROUNDS = 9
+_BATCH = 0.04
+_ROUNDS = 31
 
 
 def has_mgcv():
     check = ["Rscript", "-e", "library(mgcv)"]
     return shutil.which("Rscript") and not subprocess.run(check, capture_output=True).returncode
+
+
+@contextmanager
+def one_core():
+    """The cores of a virtual machine can differ in speed by half, from one second to the next."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 @contextmanager
@@ -70,14 +85,14 @@ def against_mgcv(ask, count, sign, digits, target):
     rounds = [(timed(own), ask(count, 1, positive_x, other)[1]) for _ in range(_ROUNDS)]
     times = tuple(map(statistics.median, zip(*rounds, strict=True)))
     case = f"{digits} digits, {count:,} weights {'1/j' if sign > 0 else '±1/j'}, over mgcv"
-    return Row(case, times[0] / times[1], target, False, times)
+    return Row(case, statistics.median(a / b for a, b in rounds), target, False, times)
 
 
 def long_sums():
     if not has_mgcv():
         print("  skipped: this needs R with mgcv, such as Debian's r-cran-mgcv")
         return
-    with mgcv() as ask:
+    with one_core(), mgcv() as ask:
         for sign, allowance in ((1, 1), (-1, 2)):
             for count in (50, 500, 2000):
                 yield against_mgcv(ask, count, sign, 12, allowance)
