@@ -120,7 +120,7 @@ class Tally:
     served: Counter = field(default_factory=Counter)
     #: The cases whose tails needed no ball at all.
     plain: int = 0
-    #: The largest true error: in units of the estimate, and of the last place at 12 digits.
+    #: The largest true error: in units of the estimate, and of the last place.
     share: float = 0.0
     last_places: float = 0.0
     worst: str = ""
@@ -131,7 +131,9 @@ def compare(seed, tally):
     rng = random.Random(seed)
     (name,) = rng.choices(list(FAMILIES), [weight for _, weight in FAMILIES.values()])
     law = FAMILIES[name][0](rng)
-    route, functions, bits = Direct.of(law.anatomy), Functions(law.anatomy), target_bits(12)
+    route, functions = Direct.of(law.anatomy), Functions(law.anatomy)
+    # With fewer digits, rounded parameters serve further out in a tail.
+    bits = target_bits(12 if seed % 2 else 2 + seed // 2 % 10)
     for x in points(rng, law):
         plain = [route.tail(function, x, bits + 1) for function in ("cdf", "sf")]
         with working(WORKING_BITS):

@@ -8,12 +8,14 @@ from fractions import Fraction
 import mpmath
 import pytest
 from double_cases import FAMILIES, Tally, compare
+from flint import arb
 from gmpy2 import mpq
 from support import ROOT, assert_digits
 
 import neardist as nd
 from neardist.anatomy.transformed import Exact
 from neardist.doubles import direct, interpolated
+from neardist.numeric.precision import target_bits, working
 from neardist.transforms.product import Product
 
 HARMONIC = [1 / k for k in range(1, 501)]
@@ -57,6 +59,16 @@ def test_tails_beyond_the_doubles(without_arb):
         assert truth < mpmath.mpf("1e-2000")
         assert_digits(law.cdf("1e-20", dps=12), truth, 12)
         assert_digits(nd.Wilks(1, 2, 3).cdf("1e-1400", dps=12), "1e-2100", 12)
+
+
+@pytest.mark.parametrize("digits", [7, 8, 9, 10])
+def test_rates_that_nearly_cancel_against_the_saddle_point(digits):
+    """Rounded one by one, they would cost the tenth digit. The value is from the route in Arb."""
+    law = nd.EqualPopulations(3, [54194, 32416558])
+    x = mpq(18883979073061116818303, 18889465931478580854784)
+    route = direct.Direct.of(law.anatomy)
+    with working(direct.WORKING_BITS):
+        assert route.value("cdf", x, target_bits(digits)).overlaps(arb("2.85677460174868913e-2037"))
 
 
 def test_many_equal_sized_weights_need_no_exact_form(without_arb):

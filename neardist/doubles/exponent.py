@@ -155,6 +155,8 @@ class _Gammas:
         self._linear = self._slope = self._growth = 0.0
         rows = []
         for rate, scale, power, gap in raised:
+            if close:  # The terms cancel only if the rates differ by just their gaps.
+                rate = first + (gap - first_gap)
             step, size = (gap - first_gap) / first, power * scale
             logarithm = math.log1p(step) if close else math.log(rate / first)
             self._linear += size * logarithm
