@@ -13,7 +13,7 @@ import baselines
 import mpmath
 import numpy as np
 from scipy import stats
-from timing import Row, agree, cost, fresh, speedup
+from timing import Row, agree, cost, fresh, one_core, speedup
 
 import neardist as nd
 
@@ -184,13 +184,14 @@ def command_line():
     program = str(Path(sys.executable).with_name("neardist"))
     flags = ["--p", "15", "--df-hypothesis", "15", "--df-error", "15", "--digits", "30"]
     run = partial(subprocess.run, check=True, capture_output=True)
-    yield cost(
-        "a command-line quantile over importing sympy",
-        lambda probability: run([program, "ppf", "wilks", *flags, str(probability)]),
-        lambda _: run([sys.executable, "-c", "import sympy"]),
-        1.5,
-        seconds=6,
-    )
+    with one_core():
+        yield cost(
+            "a command-line quantile over importing sympy",
+            lambda probability: run([program, "ppf", "wilks", *flags, str(probability)]),
+            lambda _: run([sys.executable, "-c", "import sympy"]),
+            1.5,
+            seconds=12,
+        )
 
 
 def chi_squares():

@@ -1,6 +1,5 @@
 """Twelve digits against compiled code and against Arb, and long chi-square sums."""
 
-import os
 import shutil
 import statistics
 import subprocess
@@ -8,7 +7,7 @@ import time
 from contextlib import contextmanager
 from functools import partial
 
-from timing import Row, agree, cost, fresh
+from timing import Row, agree, cost, fresh, one_core
 
 import neardist as nd
 from neardist.anatomy.functions import Functions, each
@@ -35,20 +34,6 @@ _ROUNDS = 31
 def has_mgcv():
     check = ["Rscript", "-e", "library(mgcv)"]
     return shutil.which("Rscript") and not subprocess.run(check, capture_output=True).returncode
-
-
-@contextmanager
-def one_core():
-    """The cores of a virtual machine can differ in speed by half, from one second to the next."""
-    if not hasattr(os, "sched_setaffinity"):
-        yield
-        return
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, cores)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ LAWS = [
     nd.KnownCovariance(5, 30, mean_known=True),
     nd.KnownCovariance(5, 200),
     nd.MultisampleSphericity(5, [12, 12, 12]),
-    nd.MultisampleSphericity(5, [10, 15]),
+    nd.MultisampleSphericity(5, [6, 7]),
     nd.MultisampleSphericity(5, [10, 15, 20]),
     nd.Wilks(5, 5, 20, field="complex"),
     nd.Independence([2, 3], 20, field="complex"),

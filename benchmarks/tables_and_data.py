@@ -66,8 +66,9 @@ def manova():
         lambda _: nd.manova_test(y, groups).statistic,
         peer,
         1,
-        seconds=5,
+        seconds=10,
         check=check,
+        clock=time.perf_counter,  # Both sides multiply matrices in several threads.
     )
     tracemalloc.start()
     nd.manova_test(y, groups)

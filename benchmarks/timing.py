@@ -1,9 +1,11 @@
 """Timing in turns, so that both sides of a ratio meet the same machine."""
 
 import itertools
+import os
 import resource
 import statistics
 import time
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -44,6 +46,20 @@ def cpu_time():
     """The time for which this process and its finished children have held a processor."""
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime
+
+
+@contextmanager
+def one_core():
+    """The cores of a virtual machine can differ in speed by half, from one second to the next."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def in_turns(*functions, seconds=1.0, check=None, clock=cpu_time):
