@@ -235,3 +235,21 @@ def test_forms_with_known_laws():
 def test_bad_matrices_are_named(arguments, words, dps):
     with pytest.raises((ValueError, TypeError), match=words):
         ChiSquareSum.from_matrices(*arguments, dps=dps)
+
+
+@pytest.mark.parametrize(
+    ("df", "x"),
+    [("0.01", "1e-70"), ("0.1", "1e-12"), ("0.5", "1e-40"), ("0.9", "1e-300"), ("1", "1e-40")],
+)
+def test_next_to_the_pole_of_a_difference_with_small_shapes(df, x):
+    """X − Y has a density in Bessel's K, whose integral has Struve's L."""
+    law = ChiSquareSum([1, -1], df)
+    with mpmath.workdps(40):
+        order, z = real(df) / 2 - 0.5, real(x) / 2
+        k, struve = mpmath.besselk, mpmath.struvel
+        density = (z / 2) ** order * k(order, z) / 2 / mpmath.sqrt(mpmath.pi)
+        assert_digits(law.pdf(x, dps=15), density / mpmath.gamma(order + 0.5), 15)
+        inner = z / 2 * (k(order, z) * struve(order - 1, z) + struve(order, z) * k(order - 1, z))
+        assert_digits(law.cdf(f"-{x}", dps=15), 0.5 - inner, 15)
+        if df == "0.01":
+            assert_digits(law.isf(0.5 - inner, dps=15), x, 15)

@@ -214,6 +214,16 @@ class Contour:
         size = self._height.exp() * width / 2.5
         self._tail_size = (size / (abs(saddle.s) + width)).mid()
         self._density_size = (size * self._density_factor(saddle.s)).mid()
+        # With both signs and small shapes, a density has a pole at 0. Near it, the integrand climbs
+        # until |s| is about 1/w, and the path must not end before.
+        self._climbs = False
+        if self._integrand.excess is None and 0 < self._w * width < arb(-self._nats / 4).exp():
+            far = abs(self._integrand.parts(acb(0, 1 / self._w).mid())[1] / self._w).mid()
+            if far > self._density_size:
+                self._density_size, self._climbs = far, True
+
+    def _may_end(self, s: acb) -> bool:
+        return not self._climbs or s.real * self._w < -1
 
     def _density_factor(self, s: arb) -> arb:
         if self._is_own_density:
@@ -298,8 +308,10 @@ class Contour:
                     return []
                 margin = arb(_PROBE_MARGIN * max(size, 0) + 1).exp()
                 marks.append(_Mark(mark.abscissa, mark.tail * margin, mark.density * margin))
-            if k % 2 and self._log_size(self._mark(*path.point(t))) < -self._nats:
-                break
+            if k % 2:
+                s, velocity = path.point(t)
+                if self._may_end(s) and self._log_size(self._mark(s, velocity)) < -self._nats:
+                    break
         # The nodes run a little further, so a wall must not be climbing fast where its samples
         # end. It may climb like |s|, as it does for a density with a small shape.
         ahead = (
@@ -336,6 +348,7 @@ class Contour:
                     small = (
                         tail_weight.abs_upper() * growth < small_tail
                         and density_weight.abs_upper() * growth <= small_density
+                        and self._may_end(s)
                     )
                     negligible = negligible + 1 if small else 0
                     if negligible == 2:
