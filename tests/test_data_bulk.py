@@ -1,6 +1,7 @@
 """Large files give the table that the reader of small ones gives, to the last digit."""
 
 import io
+import operator
 import subprocess
 import sys
 from decimal import Decimal
@@ -13,7 +14,9 @@ from support import assert_digits, assert_refused, run
 
 import neardist as nd
 from neardist.data import bulk, files, texts
+from neardist.data.numbers import from_array
 from neardist.data.table import Kind
+from neardist.inference.scatter import scatter
 
 ROWS = 160
 RNG = np.random.default_rng(13)
@@ -151,3 +154,14 @@ def test_a_large_file_needs_no_pandas(tmp_path):
     command = [sys.executable, "-c", code, "test", "manova", path, "--group", "soil"]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert ("p-value" in loaded, "pyarrow," in loaded, "pandas," in loaded) == (True, True, False)
+
+
+@pytest.mark.parametrize("share", [0, 0.01, 0.5])
+def test_sums_of_products_are_exact_with_some_tiny_values(share):
+    """Rows that need more slices than the others are put off, unless they are many."""
+    rng = np.random.default_rng(8)
+    values = rng.normal(size=(2, 5000)) * np.where(rng.random((2, 5000)) < share, 1e-15, 1)
+    found = scatter([from_array("", column) for column in values]).products
+    exact = [list(map(Fraction, column.tolist())) for column in values]
+    for i, j in (0, 0), (0, 1), (1, 1):
+        assert Fraction(str(found[i, j])) == sum(map(operator.mul, exact[i], exact[j]))

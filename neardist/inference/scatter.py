@@ -22,6 +22,10 @@ _SLICE_BITS = 21
 _CHUNK_ROWS = 2048
 #: These many chunks add to at most 2^62 in 64-bit integers.
 _CHUNKS_PER_BLOCK = 512
+#: These hold all the bits of a double, unless it is far below the largest of its column. If fewer
+#: than this share of the rows need more, they are put off, so that the others take fewer slices.
+_USUAL_SLICES = 3
+_FEW = 0.25
 #: Columns whose bits span more slices than this are converted to Python integers instead.
 _MAX_SLICES = 8
 #: So are those for which the power of two that scales them would be no double.
@@ -128,20 +132,27 @@ def _by_slices(
 ) -> tuple[fmpz_mat, list[mpq]] | None:
     limbs = [limb for column in columns for limb in column.limbs()]
     size, count = len(limbs), len(rows)
-    factors = np.ldexp(1.0, _SLICE_BITS - exponents)[:, None]
+    factors = np.ldexp(1.0, _SLICE_BITS - exponents).tolist()
     slices = np.empty((_MAX_SLICES * size, min(count, _CHUNK_ROWS)))
     sums = np.zeros((0, 0), dtype=np.int64)
-    for start in range(0, count, _CHUNK_ROWS):
-        rest = np.array([limb[rows[start : start + _CHUNK_ROWS]] for limb in limbs])
-        nonzero = np.count_nonzero(rest) if factors.min() < 1 else None
+    put_off: list[np.ndarray] = []
+    for chunk, may_put_off in _chunks(rows, put_off):
+        rest = np.empty((size, len(chunk)))
         with np.errstate(under="ignore"):
-            rest *= factors
-        if nonzero is not None and np.count_nonzero(rest) != nonzero:  # Something underflowed.
-            return None
+            for limb, factor, row in zip(limbs, factors, rest, strict=True):
+                np.multiply(values := limb[chunk], factor, out=row)
+                if factor < 1 and np.count_nonzero(row) != np.count_nonzero(values):
+                    return None  # Something underflowed.
         for used in range(size, len(slices) + 1, size):
             rest -= np.rint(rest, out=slices[used - size : used, : rest.shape[1]])
-            if used >= min(len(sums), 3 * size) and not rest.any():
-                break
+            if used >= min(len(sums), _USUAL_SLICES * size):
+                (unfinished,) = (rest != 0).any(axis=0).nonzero()
+                if may_put_off and 0 < len(unfinished) < _FEW * len(chunk):
+                    put_off.append(chunk[unfinished])
+                    slices[:used, unfinished] = 0
+                    break
+                if not len(unfinished):
+                    break
             rest *= 2.0**_SLICE_BITS
         else:
             return None
@@ -151,6 +162,16 @@ def _by_slices(
         sums[:used, :used] += (stack @ stack.T).astype(np.int64)
     assemble, units = _assembly(columns, exponents.tolist(), len(sums) // size)
     return assemble * fmpz_mat(sums.tolist()) * assemble.transpose(), units
+
+
+def _chunks(rows: np.ndarray, put_off: list[np.ndarray]) -> Iterator[tuple[np.ndarray, bool]]:
+    """The rows, and then those that were put off meanwhile; each with whether it is the former."""
+    for start in range(0, len(rows), _CHUNK_ROWS):
+        yield rows[start : start + _CHUNK_ROWS], len(rows) > _CHUNK_ROWS
+    if put_off:
+        rows = np.concatenate(put_off)
+        for start in range(0, len(rows), _CHUNK_ROWS):
+            yield rows[start : start + _CHUNK_ROWS], False
 
 
 def _assembly(
