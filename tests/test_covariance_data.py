@@ -109,3 +109,11 @@ def test_commands(tmp_path):
         assert_digits(json.loads(run(*arguments, "--json").out)["pvalue"], result.pvalue, 14)
     assert_refused(run(*known[:3]), "--covariance")
     assert_refused(run(*known, "-o", matrix), "must not be the file")
+
+
+@pytest.mark.parametrize("start", ["a,b,c\nNA", "a,b,c\n", "a,b,c\n2 cm", "NA"])
+def test_a_missing_first_variance_does_not_turn_its_row_into_names(start, tmp_path):
+    (path := tmp_path / "s.csv").write_text(f"{start},0.5,0.1\n0.5,1.5,0.2\n0.1,0.2,3\n")
+    assert_refused(run("test", "sphericity", path, "--n", 20), "first cell", "--header")
+    named = run("test", "sphericity", path, "--n", 20, "--header", start.count("\n") + 1)
+    assert "Λ = 0.880987654320988" in named.out  # (4.5 − 0.04) / 2.25²

@@ -35,6 +35,8 @@ def matrix_sheet(page: Page, options: Options) -> tuple[Sheet, list[str] | None]
             f"of it with the diagonal; it has {len(numeric)} rows of up to {width} cells",
         )
     labels = [row.cells[0] for row in body] if labelled else None
+    if labels and top and options.header is None and all(map(is_number, labels)):
+        _refuse_a_broken_corner(page, top, width)
     above = [cell for cell in top[-1].cells if cell] if top and options.header != 0 else []
     if size <= len(above) <= size + labelled:
         header = Row(top.pop().line, above[-size:])
@@ -46,6 +48,19 @@ def matrix_sheet(page: Page, options: Options) -> tuple[Sheet, list[str] | None]
     return Sheet(
         page.name, header, square, page.delimiter, options.decimal, page.notes, passed
     ), labels
+
+
+def _refuse_a_broken_corner(page: Page, top: list[Row], width: int) -> None:
+    """Without its first cell, a symmetric matrix looks like a smaller one with numbers as names."""
+    (corner, *others), earlier = top[-1].cells, top[:-1]
+    if len(others) + 1 == width and all(map(is_number, others)):
+        named = earlier and len(earlier[-1].cells) == width
+        if named or (corner and is_empty(corner)):
+            raise FileError(
+                page.name,
+                f"line {top[-1].line} has no number in its first cell. If that is a variance, fill "
+                "it in; if the line holds the variables' names, say so with --header",
+            )
 
 
 def squared(rows: Sequence[Sequence[Cell]], size: int) -> list[list[Cell | str]] | None:
