@@ -14,6 +14,7 @@ from neardist.laws.transform_law import TransformLaw
 from neardist.laws.unit import UnitLaw
 from neardist.transforms.product import Product
 
+pytest.importorskip("numpy", "2", reason="the fixture holds a random state that numpy 2 pickled")
 STORED = pickle.loads((DATA / "format_1_laws.pickle").read_bytes())
 
 

@@ -36,7 +36,7 @@ def is_long(product: Product) -> bool:
     if len(product.powers) + len(product.jumps) < _MANY_LOGARITHMS:
         return False
     shapes = product.shape_counts
-    broken = sum(count for shape, count in shapes.items() if not shape.is_integer())
+    broken = sum(count for shape, count in shapes.items() if shape.denominator != 1)
     if broken + len(product.jumps) >= _MANY_LOGARITHMS:
         return True
     return len(product.powers) >= max(_MANY_FACTORS, LOGARITHM_COST * len(shapes))
