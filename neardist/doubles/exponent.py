@@ -10,11 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
+from .estimate import UNIT
 from .factors import Factors
 
 #: The error put on each term of an exponent, relative to its size: three roundings. The sweep
 #: against Arb holds the estimate that this gives to the true error.
-ROUNDING = 3 * 2.0**-53
+ROUNDING = 3 * UNIT
 
 #: B_2k / (2k (2k − 1)), the coefficients of Stirling's series, for k = 1, …, 10.
 _STIRLING = np.array([1, -1, 1, -1, 1, -691, 1, -3617, 43867, -174611], complex) / np.array(

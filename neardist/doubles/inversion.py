@@ -226,7 +226,7 @@ def _long_log_transform(terms: Terms, factors: Factors, path: Hyperbola, saddle:
     parameters = slope + float(normal) + (0 if halves and factors.shapes.max() < 2**50 else size)
     # The nodes still have rates that were rounded twice.
     nodes = ROUNDING * abs(path.s) * math.sqrt(saddle.variance)
-    error = 2.0**-53 * parameters + nodes + _LONG_ROUNDING * (size + slope + float(normal))
+    error = UNIT * parameters + nodes + _LONG_ROUNDING * (size + slope + float(normal))
     return arb(float(value), error) + float(value - float(value))
 
 
