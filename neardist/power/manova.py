@@ -68,9 +68,6 @@ def manova_power(
 
     >>> print(manova_power(noncentrality=[12, 6], p=3, df_hypothesis=3, df_error=16))
     0.70770368172532
-
-    ``complement=True`` gives 1 − power, which is right however small it is. ``statistic`` may be
-    "pillai", "hotelling-lawley" or "roy" where min(p, df_hypothesis) is 1, so that the tests agree.
     """
     level, target = inner_probability(alpha, "alpha"), target_bits(dps)
     alternative = Alternative(means, covariance, noncentrality, p, groups, df_hypothesis, df_error)

@@ -32,7 +32,8 @@ _RATIO = 0.25
 #: The ρ that a function is left with when it is moved. More would shorten its product, but the
 #: longer series costs more than that saves.
 _SLACK = 0.125
-#: A hyperbola comes no nearer to the negative axis than cos(π/8) times where it was.
+#: A hyperbola comes no nearer to the negative axis than about cos(π/8) times where it was. One that
+#: has turned can come a little nearer; `covers` then calls for a new plan.
 _NEARER = 0.9
 #: The plan's doubles hold parameters and arguments up to this size, and down to its inverse.
 _RANGE = 1e100

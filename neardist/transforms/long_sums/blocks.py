@@ -15,7 +15,8 @@ from ...numeric.precision import Ball, working
 #: Rates with their shapes, or with the mean counts of their jumps.
 Terms: TypeAlias = Sequence[tuple[mpq, mpq]]
 
-#: The degree of a block. Its polynomial can cancel by 0.9 bits a factor on a contour.
+#: The degree of a block. Its polynomial can cancel by about a bit a factor on a contour; where it
+#: loses more, the factors are taken one by one.
 BLOCK = 64
 #: A logarithm, and a jump's quotient, cost about as much as this many factors of a block.
 LOGARITHM_COST, _JUMP_COST = 10, 4
